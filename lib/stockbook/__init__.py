@@ -1,0 +1,1 @@
+"""Stockbook: reproducible stock assessments, as a book of notebooks."""
