@@ -1,0 +1,211 @@
+"""The chapter's figures."""
+
+from collections.abc import Iterator, Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import stats
+
+from stockbook.chapters.electrofishing.labels import NAMES
+from stockbook.chapters.electrofishing.predictors import Line
+from stockbook.chapters.electrofishing.regression import density_at
+from stockbook.report import GREY, PALETTE, count_axis, log_axis, new_figure, plot_intervals, summarize
+
+CPUE = "CPUE (fish per 300 s)"
+DENSITY = "Density (fish per 100 m²)"
+MODEL_COLOURS = {"line": PALETTE[0], "site_and_year": PALETTE[2], "count": PALETTE[3]}
+MOST_LABELS = 12
+
+
+def _styled(
+    rows: pd.DataFrame, column: str, among: pd.DataFrame
+) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    """The rows of each level, in a colour and shape that it keeps from panel to panel."""
+    colours = PALETTE if column == "electrofisher" else (PALETTE[4], GREY)
+    for level, colour, marker in zip(sorted(among[column].unique()), cycle(colours), cycle("o^sDv")):
+        if (chosen := rows[column] == level).any():
+            label = f"Electrofisher {level}" if column == "electrofisher" else level.capitalize()
+            yield rows[chosen], {"color": colour, "marker": marker, "label": label}
+
+
+def _panels_by_age(
+    rows: pd.DataFrame, height: float = 3.6, **options: Any
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+    figure, grid = new_figure(1, rows["age"].nunique(), height, squeeze=False, **options)
+    panels = []
+    for axes, (age, of_age) in zip(grid[0], rows.groupby("age"), strict=True):
+        axes.set_title(str(age).capitalize())
+        panels.append((axes, of_age))
+    return figure, panels
+
+
+def _curve(group: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    rates = np.geomspace(group["cpue"].min(), group["cpue"].max(), 60)
+    return density_at(pd.Series(rates, [group["group"].iloc[0]] * len(rates)), rows).set_axis(rates)
+
+
+def plot_calibration(rows: pd.DataFrame) -> Figure:
+    """The line of each age and electrofisher, with its 95% prediction interval."""
+    figure, panels = _panels_by_age(rows, sharex=True, sharey=True)
+    for axes, of_age in panels:
+        for group, style in _styled(of_age, "electrofisher", rows):
+            curve = _curve(group, rows)
+            axes.fill_between(
+                curve.index, curve["lower"], curve["upper"], color=style["color"], alpha=0.12, lw=0
+            )
+            axes.plot(curve["estimate"], color=style["color"])
+            axes.scatter(group["cpue"], group["density"], s=13, alpha=0.7, lw=0, **style)
+        log_axis(axes, "xy")
+        axes.set_xlabel(CPUE)
+    panels[0][0].set_ylabel(DENSITY)
+    panels[0][0].legend(loc="upper left")
+    return figure
+
+
+def plot_sweeps(sweeps: pd.DataFrame) -> Figure:
+    """The report's Figure 3, on axes that are logarithmic above 1 and so can show the zeros."""
+    figure, panels = new_figure(1, 2, 3.6, sharex=True, sharey=True)
+    for axes, column in zip(panels, ("age", "electrofisher"), strict=True):
+        for group, style in _styled(sweeps, column, sweeps):
+            axes.scatter(group["cpue"], group["density"], s=16, alpha=0.75, lw=0, clip_on=False, **style)
+        axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        count_axis(axes, "x")
+        count_axis(axes, "y")
+        axes.set(title=f"By {column}", xlabel=CPUE)
+        axes.set(xlim=(-0.3, 1.4 * sweeps["cpue"].max()), ylim=(-0.3, 1.4 * sweeps["density"].max()))
+        axes.legend(loc="lower right")
+    panels[0].set_ylabel(DENSITY)
+    return figure
+
+
+def plot_responses(published: pd.DataFrame, described: pd.DataFrame, shown: pd.DataFrame) -> Figure:
+    """The report's Figure 6: median lines on plain axes, here for both definitions of density."""
+    figure, panels = _panels_by_age(shown)
+    for axes, of_age in panels:
+        for group, style in _styled(of_age, "electrofisher", shown):
+            axes.scatter(group["cpue"], group["density"], s=13, alpha=0.5, lw=0, **style)
+            for rows, dashes in ((published, "-"), (described, "--")):
+                if group["group"].iloc[0] in set(rows["group"]):
+                    axes.plot(_curve(group, rows)["estimate"], dashes, color=style["color"])
+        axes.set(xlabel=CPUE, xlim=(0, None), ylim=(0, None))
+    first = panels[0][0]
+    first.plot([], "-", color=GREY, label="As published")
+    first.plot([], "--", color=GREY, label="As described")
+    first.set_ylabel(DENSITY)
+    figure.legend(*first.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def plot_residuals(diagnosed: pd.DataFrame) -> Figure:
+    """The report's Figure 4."""
+    rows = diagnosed.dropna(subset="jackknife")
+    figure, grid = new_figure(2, 2, 5.4, width_ratios=(1, 1.7))
+    (by_age, by_electrofisher), (normal, by_year) = grid
+    for axes, column in ((by_age, "age"), (by_electrofisher, "electrofisher"), (by_year, "year")):
+        groups = dict(list(rows.groupby(column)["jackknife"]))
+        axes.axhline(0, color=GREY, lw=0.8)
+        axes.boxplot(
+            list(groups.values()),
+            tick_labels=list(groups),
+            widths=0.55,
+            medianprops={"color": PALETTE[0], "lw": 2},
+            flierprops={"markersize": 3},
+        )
+        axes.set(xlabel=column.capitalize(), ylabel="Jackknife residual")
+    by_year.tick_params(axis="x", labelsize=8, labelrotation=90 if rows["year"].nunique() > 11 else 0)
+    normal.axline((0, 0), slope=1, color=GREY, lw=0.8)
+    normal.plot(*stats.probplot(rows["studentized"], fit=False), "o", markersize=2.5)
+    normal.set(xlabel="Normal quantile", ylabel="Studentized residual")
+    return figure
+
+
+def plot_predicted(diagnosed: pd.DataFrame) -> Figure:
+    """The report's Figure 5. Sweeps outside their prediction interval are labelled with year and site."""
+    figure, panels = _panels_by_age(diagnosed)
+    for axes, of_age in panels:
+        for group, style in _styled(of_age, "electrofisher", diagnosed):
+            axes.scatter(group["density"], group["estimate"], s=15, alpha=0.7, lw=0, **style)
+        outside = of_age[~of_age["covered"]]
+        axes.scatter(
+            outside["density"], outside["estimate"], s=55, facecolor="none", edgecolor="black", lw=0.7
+        )
+        for row in outside.head(MOST_LABELS).to_dict("records"):
+            over = row["estimate"] > row["density"]
+            axes.annotate(
+                f"{row['year']}; {row['site']}",
+                (row["density"], row["estimate"]),
+                xytext=(-6, 2) if over else (2, -12),
+                textcoords="offset points",
+                ha="right" if over else "center",
+                fontsize=8,
+            )
+        _one_to_one(axes, of_age)
+        axes.set_xlabel("Observed density (fish per 100 m²)")
+    panels[0][0].set_ylabel("Predicted median (fish per 100 m²)")
+    panels[0][0].legend(loc="upper left")
+    return figure
+
+
+def _one_to_one(axes: Axes, rows: pd.DataFrame) -> None:
+    values = rows[["density", "estimate"]].to_numpy()
+    ends = (values.min() / 1.5, values.max() * 1.5)
+    axes.plot(ends, ends, color=GREY, lw=0.8)
+    log_axis(axes, "xy")
+    axes.set(xlim=ends, ylim=ends)
+
+
+def plot_effects(line: Line) -> Figure:
+    """How far each year's and each site's densities stand from the line, in percent."""
+    figure, panels = new_figure(2, 1, 5.0, sharey=True)
+    for axes, column in zip(panels, ("year", "site"), strict=True):
+        levels = line.effects[column].levels
+        summary = summarize(100 * (10 ** levels.to_numpy() - 1), levels.columns)
+        summary = summary.sort_values("estimate") if column == "site" else summary
+        axes.axhline(0, color=GREY, lw=0.8)
+        plot_intervals(axes, summary.reset_index(), color=MODEL_COLOURS["site_and_year"])
+        crowded = sum(len(label) + 1 for label in summary.index) > 90
+        ticks = range(0, len(summary), 1 + len(summary) // 50)
+        axes.set_xticks(ticks, [summary.index[i][:20] for i in ticks], rotation=90 if crowded else 0)
+        axes.set(xlabel=column.capitalize(), ylabel="Density against the line (%)")
+    return figure
+
+
+def plot_held_out(predictions: pd.DataFrame) -> Figure:
+    """Each model's predictions for sites that it did not see, with the misses marked."""
+    figure, grid = new_figure(1, predictions["model"].nunique(), 3.1, squeeze=False, sharex=True, sharey=True)
+    for axes, (model, rows) in zip(grid[0], predictions.groupby("model", sort=False), strict=True):
+        colour, missed = MODEL_COLOURS[str(model)], rows[~rows["covered_95"]]
+        axes.vlines(rows["density"], rows["lower"], rows["upper"], color=colour, alpha=0.15, lw=0.8)
+        axes.plot(rows["density"], rows["estimate"], "o", color=colour, markersize=2.5)
+        axes.vlines(missed["density"], missed["lower"], missed["upper"], color="black", lw=0.8)
+        axes.plot(missed["density"], missed["estimate"], "x", color="black")
+        _one_to_one(axes, predictions)
+        axes.set_title(NAMES[str(model)])
+    grid[0, 0].set_ylabel("Predicted (fish per 100 m²)")
+    figure.supxlabel("Observed density (fish per 100 m²)")
+    return figure
+
+
+def plot_survey(sites: pd.DataFrame, means: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each year's sites, and their mean under each model."""
+    figure, panels = _panels_by_age(sites)
+    years = pd.Index(sorted(sites["year"].unique()))
+    for axes, of_age in panels:
+        places = years.get_indexer(pd.Index(of_age["year"])) - 0.2
+        axes.scatter(
+            places, of_age["mean"], s=12, color=GREY, alpha=0.6, lw=0, label="One site's mean", clip_on=False
+        )
+        for place, (model, summary) in enumerate(means.items()):
+            of_years = summary.loc[:, of_age["age"].iloc[0], :].reset_index()
+            of_years.index = pd.Index(years.get_indexer(pd.Index(of_years["year"])))
+            plot_intervals(axes, of_years, 0.2 * place, color=MODEL_COLOURS[model], label=NAMES[model])
+        axes.set_xticks(range(len(years)), years, rotation=90 if len(years) > 7 else 0)
+        axes.set(xlabel="Year", xlim=(-0.6, len(years) - 0.4), ylim=(0, None))
+    panels[0][0].set_ylabel(DENSITY)
+    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
