@@ -83,8 +83,11 @@ def imported_modules(source: str, package: str = "") -> Iterator[str]:
             yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
 
 
-def code_hash(modules: Iterable[str], root: Path) -> str:
-    """One hash of these modules and of all the library code that they import in turn."""
+def code_hash(modules: Iterable[str], root: Path, *, lazy: bool = True) -> str:
+    """One hash of these modules and of all the library code that they import in turn.
+
+    `lazy` also follows what a package's stub offers to import on demand.
+    """
     hashes: dict[str, str] = {}
     seen: set[str] = set()
     waiting = list(modules)
@@ -95,12 +98,18 @@ def code_hash(modules: Iterable[str], root: Path) -> str:
         seen.add(module)
         waiting.append(module.rpartition(".")[0])
         for path in _module_files(module, root):
+            if path.suffix == ".pyi" and not lazy:
+                continue
             source = path.read_text(encoding="utf-8")
             hashes[module + path.suffix] = sha256(source)
             waiting += imported_modules(
                 source, module if path.stem == "__init__" else module.rpartition(".")[0]
             )
     return sha256(repr(sorted(hashes.items())))
+
+
+def study_code_hash(chapter: str, root: Path) -> str:
+    return code_hash([f"stockbook.chapters.{chapter}.coverage"], root, lazy=False)[:12]
 
 
 def _module_files(module: str, root: Path) -> list[Path]:

@@ -17,6 +17,7 @@ COLUMNS = [
     "reason",
     "statistic",
     "tolerance",
+    "tolerance_reason",
     "matters",
 ]
 UNEXPLAINED = "Outside the tolerance, and no cause is on record."
@@ -57,6 +58,7 @@ def _judge(printed: dict[str, str], results: Results) -> dict[str, Any]:
         reason,
         statistic,
         printed["tolerance"],
+        printed.get("tolerance_reason", ""),
         matters,
     )
     return dict(zip(COLUMNS, values, strict=True))

@@ -1,0 +1,1 @@
+"""Editions, their runs and the site. Nothing here knows a fish."""

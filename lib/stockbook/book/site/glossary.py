@@ -1,0 +1,24 @@
+"""The statistical terms that every chapter uses. Each chapter adds those of its own field."""
+
+GLOSSARY = {
+    "Bias": "The amount by which a method errs in one direction, over many repeats.",
+    "Coefficient of variation (CV)": "The standard deviation over the mean: uncertainty as a share of the estimate.",
+    "Coverage": "The share of intervals that hold the true value. A sound 95% interval covers 95% of the time.",
+    "Divergence": "A step at which the sampler lost its way. Even one casts doubt on a fit, so none is allowed.",
+    "Edition": "A chapter run with one parameter file. An edition sees no observation later than its year.",
+    "Effective sample size (ESS)": "How many independent draws the sampler's correlated draws are worth.",
+    "Hierarchical model": "A model in which related quantities share a distribution, so that each informs the others.",
+    "Interval, 95%": "Unless a page says otherwise, the range from the 2.5th to the 97.5th percentile of the posterior.",
+    "Likelihood": "The probability of the observations, as a function of the unknown quantities.",
+    "Median": "The value with even odds of being too high or too low.",
+    "Mohn's rho": "The mean relative difference between the last estimate of each shortened series and the full series' estimate of the same year. Zero means no drift.",
+    "Monte Carlo error": "The small noise in a result that comes from using a finite number of random draws.",
+    "Overdispersion": "More scatter in counts than the model's distribution allows.",
+    "Posterior": "The probability distribution of an unknown quantity, given the prior and the data.",
+    "Predictive check": "A comparison of the observations with data simulated from the fitted model.",
+    "Prior": "The probability distribution of an unknown quantity before the data are used.",
+    "R-hat": "A measure of whether independent chains of the sampler agree. Values up to 1.01 pass.",
+    "Retrospective analysis": "Refitting with the latest years removed, to see whether estimates drift as data arrive.",
+    "Scorecard": "Each value that a report printed, beside its recomputed value and a verdict.",
+    "Variant": "An edition that differs from its year's base edition in data or settings.",
+}

@@ -1,0 +1,66 @@
+"""An executed notebook as HTML, through nbconvert and our own template."""
+
+import re
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbconvert import TemplateExporter
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import get_lexer_by_name
+
+TEMPLATES = Path(__file__).parent / "templates"
+
+
+@cache
+def _mathml(tex: str, display: bool) -> str:
+    """MathML needs neither a script nor a network."""
+    tex = re.sub(r"\\(begin|end)\{aligned\}", r"\\\1{align*}", tex.strip())
+    try:
+        return convert(tex, display="block" if display else "inline")
+    except (
+        Exception
+    ):  # latex2mathml has many error classes, and a typo in an equation should not lose the book
+        return f'<code class="broken-tex">{escape(tex)}</code>'
+
+
+def _render_math(tex: str, options: dict[str, Any]) -> str:
+    return _mathml(tex, options["display_mode"])
+
+
+MARKDOWN = (
+    MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_render_math, double_inline=True)
+)
+
+
+@cache
+def _highlight(code: str) -> str:
+    return str(highlight(code, get_lexer_by_name("python"), HtmlFormatter()))
+
+
+def _blocks(cells: list[Any]) -> list[tuple[bool, list[Any]]]:
+    """Runs of cells, each marked as a solution or not."""
+    blocks: list[tuple[bool, list[Any]]] = []
+    for cell in cells:
+        solution = "solution" in cell.metadata.get("tags", [])
+        if not blocks or blocks[-1][0] != solution:
+            blocks.append((solution, []))
+        blocks[-1][1].append(cell)
+    return blocks
+
+
+@cache
+def _exporter() -> TemplateExporter:
+    filters = {"markdown": MARKDOWN.render, "python": _highlight, "blocks": _blocks}
+    template = (TEMPLATES / "notebook.html").read_text(encoding="utf-8")
+    return TemplateExporter(raw_template=template, filters=filters, default_preprocessors=[])
+
+
+def notebook_html(path: Path) -> str:
+    return str(_exporter().from_notebook_node(nbformat.read(path, as_version=4))[0])
