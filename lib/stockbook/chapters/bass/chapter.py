@@ -1,0 +1,36 @@
+from stockbook.chapter import Chapter, Report
+from stockbook.chapters.bass.data import TRAPS, check
+from stockbook.chapters.bass.params import BassParams
+
+CHAPTER = Chapter(
+    name="bass",
+    title="Striped bass",
+    question="How many striped bass came to spawn?",
+    order=1,
+    params=BassParams,
+    tables=(TRAPS,),
+    check=check,
+    report=Report(
+        citation=(
+            "Chaput, G., and Douglas, S. 2011. Hierarchical Bayesian model to estimate the spawning stock of "
+            "striped bass (Morone saxatilis) in the Northwest Miramichi River, 1994 to 2010. DFO Can. Sci. "
+            "Advis. Sec. Res. Doc. 2011/081."
+        ),
+        year=2010,
+        digest="dd85445f043f1ce4",
+        fixed=(
+            "exclude_traps",
+            "minimum_marks",
+            "unmarked_method",
+            "smallest_population",
+            "largest_population",
+        ),
+    ),
+    glossary={
+        "Catchability": "The share of the fish present that one unit of effort catches, such as one trap in one day.",
+        "Gaspereau": "Alewife and blueback herring, fished with trapnets as they run upriver in spring.",
+        "Haul": "One emptying of one trap.",
+        "Jackknife": "Refitting with one part of the data left out at a time, to see how much that part matters.",
+        "Marks at large": "Tagged fish that are alive and can be caught.",
+    },
+)

@@ -1,0 +1,91 @@
+"""Predictive checks, and refits that leave something out."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.chapters.bass.fits import Fit, draw_catchability, fit_totals
+from stockbook.chapters.bass.models import haul_counts
+from stockbook.chapters.bass.params import BassParams
+from stockbook.chapters.bass.totals import Totals
+from stockbook.chapters.bass.unmarked import every_year, from_catches
+from stockbook.inference import draws_of
+
+REPLICATES = 500
+
+
+def replicate_catches(
+    fit: Fit, hauls: pd.DataFrame, rng: np.random.Generator
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The fitted hauls, and catches simulated for them by replicate and haul."""
+    rows = haul_counts(hauls, fit.totals)
+    catch_rate = draw_catchability(fit, rng) * draws_of(fit.trace, "abundance")[:, :, None]
+    chosen = catch_rate[rng.integers(len(catch_rate), size=REPLICATES)]
+    return rows, rng.poisson(chosen[:, rows["year_index"], rows["trap_index"]] * rows["effort"].to_numpy())
+
+
+def largest_catch_missed(rows: pd.DataFrame, simulated: np.ndarray) -> pd.Series:
+    """By year: whether the largest catch is above that of 97.5% of replicates."""
+    years = rows.reset_index(drop=True).groupby("year")
+    limits = {year: np.quantile(simulated[:, at].max(axis=1), 0.975) for year, at in years.indices.items()}
+    return years["catch"].max() > pd.Series(limits)
+
+
+def dispersion(rows: pd.DataFrame) -> float | None:
+    """Pearson's variance of hauls about their trap's mean for the year, over the Poisson variance."""
+    cells = rows[rows.groupby("cell")["catch"].transform("sum") > 0].groupby("cell")
+    expected = cells["catch"].transform("sum") / cells["effort"].transform("sum") * rows["effort"]
+    freedom = (cells.size() - 1).sum()
+    return float(((rows["catch"] - expected) ** 2 / expected).sum() / freedom) if freedom else None
+
+
+def leave_traps_out(compiled: Any, full: Fit, params: BassParams) -> pd.DataFrame:
+    """By year and trap: the median without that trap, relative to the median with all, less one."""
+    changes = {}
+    for trap in full.totals.fitted_traps:
+        if (rest := full.totals.without(traps=[trap])).has_recaptures:
+            refit = fit_totals(compiled, rest, params, f"Leave one trap out: {trap}")
+            changes[trap] = refit.abundance["estimate"] / full.abundance["estimate"] - 1
+    return pd.DataFrame(changes, index=full.abundance.index)
+
+
+def leave_years_out(compiled: Any, totals: Totals, params: BassParams, name: str) -> dict[int, Fit]:
+    rests = {year: totals.without(years=[year]) for year in totals.fitted_years}
+    return {
+        y: fit_totals(compiled, rest, params, f"{name}: {y}")
+        for y, rest in rests.items()
+        if rest.has_recaptures
+    }
+
+
+def predict_left_out(
+    refits: dict[int, Fit], hauls: pd.DataFrame, method: str, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Each left-out year's abundance, as if it had had no marks."""
+    found = [from_catches(fit, hauls[hauls["year"] == year], method, rng) for year, fit in refits.items()]
+    return pd.concat(found) if found else pd.DataFrame(columns=["estimate", "lower", "upper", "cv"])
+
+
+def skill(predicted: pd.DataFrame, known: pd.DataFrame) -> dict[str, float]:
+    """How well predictions match the medians that marks give."""
+    target = known.loc[predicted.index, "estimate"]
+    return {
+        "error": float(np.abs(np.log(predicted["estimate"] / target)).mean()),
+        "covered": int(target.between(predicted["lower"], predicted["upper"]).sum()),
+        "width": float((predicted["upper"] / predicted["lower"]).median()),
+    }
+
+
+def retrospective(
+    compiled: Any, totals: Totals, hauls: pd.DataFrame, params: BassParams, rng: np.random.Generator
+) -> dict[int, pd.Series]:
+    """The medians that each of the last few years' data would have given."""
+    peels = {}
+    for last in sorted(hauls["year"].unique())[::-1][1 : params.retrospective_peels + 1]:
+        if (rest := totals.without(years=totals.years[totals.years > last])).has_recaptures:
+            refit = fit_totals(compiled, rest, params, f"Retrospective: {last}")
+            series = every_year(refit, hauls[hauls["year"] <= last], params.unmarked_method, rng)["estimate"]
+            if last in series.index:
+                peels[int(last)] = series
+    return peels

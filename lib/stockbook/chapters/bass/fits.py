@@ -1,0 +1,81 @@
+"""Fitting the hierarchical models, and drawing the catchabilities that they integrate out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from stockbook.chapters.bass.exact import Estimates
+from stockbook.chapters.bass.params import BassParams
+from stockbook.chapters.bass.totals import Totals
+from stockbook.inference import draws_of, sample
+from stockbook.report import summarize
+
+
+@dataclass(frozen=True)
+class Fit:
+    totals: Totals
+    trace: xr.DataTree
+
+    @property
+    def abundance(self) -> pd.DataFrame:
+        summary = summarize(draws_of(self.trace, "abundance"), self.totals.years)
+        return summary.loc[self.totals.fitted_years]
+
+    def trap_distributions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The shape and rate of each trap's gamma distribution in an ordinary year, by draw and trap."""
+        shape = draws_of(self.trace, "shape")
+        if "rate" in self.trace["posterior"]:
+            return shape, draws_of(self.trace, "rate")
+        rate = shape[:, None] / draws_of(self.trace, "trap_mean")
+        return np.broadcast_to(shape[:, None], rate.shape), rate
+
+    def new_year_effect(self, rng: np.random.Generator) -> np.ndarray | float:
+        """A factor on every trap's catchability in a year that was not fitted, by draw."""
+        if "year_sd" not in self.trace["posterior"]:
+            return 1.0
+        return rng.lognormal(0, draws_of(self.trace, "year_sd"))
+
+
+def fit_totals(compiled: Any, totals: Totals, params: BassParams, name: str, **data: float) -> Fit:
+    """Sample a compiled model on `totals`, and on any other data given."""
+    model = compiled.with_data(sums=totals.sums, **data)
+    return Fit(totals, sample(model, params, name, tune=400, target_accept=0.85, adaptation="low_rank"))
+
+
+def draw_catchability(fit: Fit, rng: np.random.Generator) -> np.ndarray:
+    """The hierarchical model's catchabilities by draw, year and trap: given the rest, each is gamma."""
+    catch, recaptures, effort, mark_days = fit.totals.sums
+    shape, rate = (values[:, None, :] for values in fit.trap_distributions())
+    abundance = draws_of(fit.trace, "abundance")[:, :, None]
+    return rng.gamma(shape + catch + recaptures, 1 / (rate + abundance * effort + mark_days))
+
+
+def annual_catchability(fit: Fit, rng: np.random.Generator) -> pd.DataFrame:
+    """A summary for each year and trap that was fished."""
+    totals = fit.totals
+    cells = pd.MultiIndex.from_product([totals.years, totals.traps])[totals.fished.ravel()]
+    return summarize(draw_catchability(fit, rng)[:, totals.fished], cells)
+
+
+def overall_catchability(fit: Fit, rng: np.random.Generator) -> pd.DataFrame:
+    """Each trap's catchability in a new year. Its tail is long, so each posterior draw is used ten times."""
+    shape, rate = (np.repeat(values, 10, axis=0) for values in fit.trap_distributions())
+    return summarize(rng.gamma(shape, 1 / rate), fit.totals.traps).loc[fit.totals.fitted_traps]
+
+
+def estimates(fit: Fit, rng: np.random.Generator) -> Estimates:
+    return Estimates(fit.abundance, annual_catchability(fit, rng)["estimate"])
+
+
+def correlations(catchability: pd.Series) -> pd.DataFrame:
+    """Between traps, over the years in which both were fished, where those are at least three."""
+    return catchability.unstack("trap").corr(min_periods=3)
+
+
+def trap_pairs(matrix: pd.DataFrame) -> pd.Series:
+    """Each pair of a correlation matrix once."""
+    pairs = matrix.where(np.tri(len(matrix), k=-1, dtype=bool).T).rename_axis(index=None).stack().dropna()
+    return pairs.set_axis([f"{one} with {other}" for one, other in pairs.index])

@@ -1,0 +1,18 @@
+# Striped bass. A key that is left out takes its default: see docs/reference.md.
+
+# No haul after this year is used.
+year: 2005
+
+# One row for each haul of one trap. A workbook's sheet is named as in hauls.xlsx#Spring.
+traps_file: data/bass/traps.csv
+
+# Traps to leave out of every model, such as [ER0].
+exclude_traps: []
+
+# A year that never had this many marks at large is estimated from its catches alone.
+minimum_marks: 50
+
+# Refit without each trap and each year in turn. This doubles the time of a run.
+jackknife: false
+
+seed: 1
