@@ -1,0 +1,5 @@
+"""Atlantic salmon of the Miramichi River: returns, eggs, forecast and harvest advice."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
