@@ -1,0 +1,71 @@
+"""Figures and tables that say so when their data are simulated, and the chapter's larger tables."""
+
+import calendar
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from stockbook.chapters.cod.programme import Programme
+from stockbook.report import GREY, Run, show_figure, show_table
+
+NAMES = {
+    "reporting_rate": "Reporting rate",
+    "natural_mortality": "Natural mortality",
+    "tagging_mortality": "Tagging mortality",
+    "vulnerability": "First-month vulnerability",
+}
+UNITS = {"reporting_rate": "fraction", "natural_mortality": "per year", "tagging_mortality": "instantaneous"}
+
+
+@dataclass(frozen=True)
+class Page:
+    simulated: bool
+
+    def caption(self, text: str) -> str:
+        return f"Simulated data. {text}" if self.simulated else text
+
+    def stamp(self, figure: Figure) -> Figure:
+        """The label goes in the picture too, since pictures get copied without their captions."""
+        if self.simulated:
+            figure.suptitle("Simulated data", x=0.99, ha="right", color=GREY, fontsize=9, style="italic")
+        return figure
+
+    def figure(self, figure: Figure, caption: str, alt: str) -> None:
+        show_figure(self.stamp(figure), self.caption(caption), self.caption(alt))
+
+    def table(self, frame: pd.DataFrame, caption: str, formats: Any = None) -> None:
+        """`formats` may be one format, for every column but the first."""
+        formats = dict.fromkeys(frame.columns[1:], formats) if isinstance(formats, str) else formats
+        show_table(frame, self.caption(caption), formats)
+
+
+def by_year(columns: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(columns).rename_axis("Year").reset_index()
+
+
+def release_table(programme: Programme) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "Cohort": programme.cohorts,
+            "Released": programme.months[programme.release].strftime("%B %Y"),
+            "Tags": programme.tags,
+            "Suffers tagging mortality": programme.stressed,
+        }
+    )
+    return table.assign(Returned=programme.returns.sum(axis=1)) if programme.by_cohort else table
+
+
+def monthly_table(programme: Programme, fishing: np.ndarray) -> pd.DataFrame:
+    """Years down and months across, as the report's Tables 3 and 4 are."""
+    grid = pd.Series(fishing, [programme.months.year, programme.months.month]).unstack()
+    columns = {calendar.month_abbr[month]: grid[month] for month in grid}
+    return by_year(columns | {"Annual": pd.Series(programme.annual(fishing), programme.years)})
+
+
+def record_months(run: Run[Any], quantity: str, monthly: pd.DataFrame | pd.Series, **labels: Any) -> None:
+    """A result for each month of a summary indexed by period, with the month's number as its group."""
+    for year, rows in monthly.groupby(monthly.index.year):
+        run.results.add_all(quantity, rows.set_axis(rows.index.month), by="group", year=year, **labels)

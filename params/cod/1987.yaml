@@ -1,0 +1,34 @@
+# The returns as they stood at the end of 1987. The assumed rates are still the report's, which it
+# estimated from all the years to 1990.
+year: 1987
+
+releases_file: data/cod/releases.csv # cohort, year, month, tags; `stressed` marks tagging mortality
+returns_file: data/cod/returns.csv # year, month, returns; a `cohort` column lets the rates be estimated
+
+# as_tabulated gives the report's tables. as_printed follows its equations, and overstates F less.
+reading: as_tabulated
+natural_mortality: 0.2 # per year
+
+# Monthly totals cannot estimate the rates below, so these are the values that the report prints.
+# With returns by cohort, all but the simple model's tagging mortality are estimated instead.
+# The simple model (Table 3):
+reporting_rate: 0.161
+tagging_mortality: 0.05 # instantaneous, for stressed cohorts
+# The refined model (Table 4), and the Bayesian model that gives the chapter's answer:
+refined_reporting_rate: 0.166
+refined_tagging_mortality: 0.118
+vulnerability: 2.6
+
+# The Bayesian model's priors.
+reporting_rate_sd: 0.2 # on the logit scale; used only with totals
+natural_mortality_sd: 0 # on the log scale; 0 fixes it
+
+# Slow studies; 0 switches each off.
+retrospective_years: 0
+simulated_programmes: 0
+
+# A programme being planned, for the design aid.
+design_tags: 10000
+design_events: 3
+design_years: 5
+design_reporting_rate: 0.2

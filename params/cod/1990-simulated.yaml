@@ -1,0 +1,15 @@
+# SIMULATED returns by cohort, to show the estimation that the report's monthly totals do not allow.
+# These are not real fish. data/cod/README.md gives the truth behind them.
+year: 1990
+
+releases_file: data/cod/simulated/releases.csv
+returns_file: data/cod/simulated/returns.csv
+
+# There are no printed tables to match, so follow the equations.
+reading: as_printed
+natural_mortality: 0.2 # per year; the true value
+tagging_mortality: 0.05 # the simple model's guess; the refined and Bayesian models estimate it
+
+# Slow studies; 0 switches each off.
+retrospective_years: 0
+simulated_programmes: 200
