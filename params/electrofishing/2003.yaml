@@ -1,7 +1,9 @@
-# The report's own edition: the Miramichi River, 1993 to 2003, with electrofishers 11A and 12B.
+# Electrofishing. A key that is left out takes its default: see docs/reference.md.
+
+# No sweep after this year is used, in either table.
 year: 2003
 
-# Closed sites that had a quick sweep and then removal passes. Rows after `year` are not read.
+# Closed sites that had a quick sweep and then removal passes.
 calibration_file: data/electrofishing/calibration.csv
 
 # Sites that had only a quick sweep. This example is SIMULATED: name your own file, or null for none.
@@ -16,5 +18,3 @@ compare_on_held_out_sites: true
 folds: 10
 
 seed: 1
-draws: 1000
-chains: 4

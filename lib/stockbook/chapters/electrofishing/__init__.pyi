@@ -3,6 +3,9 @@ from .comparison import against_least_squares as against_least_squares
 from .comparison import compare_by_loo as compare_by_loo
 from .comparison import predict_held_out_sites as predict_held_out_sites
 from .comparison import score_held_out_sites as score_held_out_sites
+from .diagrams import count_diagram as count_diagram
+from .diagrams import line_diagram as line_diagram
+from .diagrams import site_and_year_diagram as site_and_year_diagram
 from .figures import plot_calibration as plot_calibration
 from .figures import plot_effects as plot_effects
 from .figures import plot_held_out as plot_held_out
@@ -20,12 +23,16 @@ from .formulas import sort_models as sort_models
 from .labels import FORMATS as FORMATS
 from .labels import NAMES as NAMES
 from .labels import headed as headed
+from .labels import model_list as model_list
+from .labels import percent_range as percent_range
 from .labels import term_name as term_name
 from .models import count_model as count_model
 from .models import regression_model as regression_model
 from .models import site_and_year_model as site_and_year_model
 from .params import RESPONSES as RESPONSES
 from .predictors import InvertedCounts as InvertedCounts
+from .recording import record_least_squares as record_least_squares
+from .recording import record_survey as record_survey
 from .regression import anova as anova
 from .regression import coefficient_table as coefficient_table
 from .regression import compare_by_aic as compare_by_aic

@@ -13,7 +13,7 @@ class CalibrationChapter(Chapter[ElectrofishingParams]):
 
 CHAPTER = CalibrationChapter(
     name="electrofishing",
-    title="Juvenile salmon from one sweep",
+    title="Electrofishing",
     question="How many young salmon live at a site, given the catch of one quick electrofishing sweep?",
     order=2,
     params=ElectrofishingParams,

@@ -84,7 +84,7 @@ def predict_held_out_sites(
             keep = (lambda rows: rows) if isinstance(model, Counts) else without_zeros
             predictor, _ = model.fit(keep(training), f"Held-out sites: {name}, fold {fold}")
             predictions.append(_judge(predictor, keep(held_out), rng).assign(model=name))
-    return pd.concat(predictions) if predictions else pd.DataFrame()
+    return pd.concat(predictions) if predictions else sweeps.iloc[:0]
 
 
 def _judge(predictor: Predictor, rows: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from stockbook.chapters.electrofishing.regression import least_squares
 from stockbook.chapters.electrofishing.sweeps import with_density, without_zeros
 from stockbook.study import Recovery, Study
 
-PARAMS = ElectrofishingParams(year=2003, draws=500)
+PARAMS = ElectrofishingParams.checked({"year": 2003, "draws": 500})
 SURVEY_SITES = 70
 YEAR_SD = 0.07  # of log10 density, near what the Miramichi's data show
 
@@ -38,7 +38,8 @@ def _new_survey(rng: np.random.Generator, year_sd: float = 0.0) -> Iterator[Reco
 
     def simulated(sweeps: pd.DataFrame) -> pd.DataFrame:
         years, codes = np.unique(sweeps["year"], return_inverse=True)
-        centre = truth.design.loc[sweeps.index] @ truth.coefficients + rng.normal(0, year_sd, len(years))[codes]
+        centre = truth.design.loc[sweeps.index] @ truth.coefficients
+        centre += rng.normal(0, year_sd, len(years))[codes]
         return sweeps.assign(log_density=rng.normal(centre, truth.mse**0.5))
 
     survey = simulated(survey.assign(year=PARAMS.year + 1))
@@ -72,7 +73,7 @@ STUDIES = (
     ),
     Study(
         "Truth drawn from the priors",
-        "Coefficients and scatter are drawn from the line's priors, and the line is fitted to data from them.",
+        "Coefficients and scatter are drawn from the line's priors. It is fitted to data made with them.",
         _from_prior,
         from_prior=True,
     ),

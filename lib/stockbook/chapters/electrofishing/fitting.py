@@ -119,14 +119,15 @@ def with_log_likelihood(fit: xr.DataTree, formula: str, rows: pd.DataFrame) -> x
 
 class SiteAndYear:
     def __init__(self, rows: pd.DataFrame, params: EditionParams) -> None:
-        self.rows, self.params = rows, params
+        # A spread judged from a handful of years mixes slowly.
+        self.rows, self.params = rows, params.model_copy(update={"draws": 2 * params.draws})
         graph = _with_rows_to_leave_out(site_and_year_model(rows))
         self.compiled = _compile(graph)
 
     def fit(self, rows: pd.DataFrame, name: str) -> tuple[Line, xr.DataTree]:
         """A site with all its rows left out keeps its prior: it is a new site."""
         left_out = (~self.rows.index.isin(rows.index)).astype(float)
-        fit = sample(self.compiled.with_data(left_out=left_out), self.params, name, target_accept=0.95)
+        fit = sample(self.compiled.with_data(left_out=left_out), self.params, name, target_accept=0.97)
         slopes = _by_level(fit, "log_cpue:group")
         # bambi centres the predictors, so its raw intercept is the line's height at their means.
         means = design_matrix(CALIBRATION_LINE, self.rows).drop(columns="Intercept").mean().to_numpy()
@@ -147,4 +148,8 @@ class Counts:
         left_out = (~self.rows.index.isin(sweeps.index)).astype(float)
         fit = sample(self.compiled.with_data(left_out=left_out), self.params, name)
         exponent, dispersion = draws_of(fit, "log_relative_density"), draws_of(fit, "alpha")
-        return InvertedCounts(_by_level(fit, "group"), exponent, dispersion, sweeps), fit
+        if "group" in fit["posterior"]:
+            log_catch_rate = _by_level(fit, "group")
+        else:
+            log_catch_rate = pd.DataFrame({sweeps["group"].iloc[0]: draws_of(fit, "Intercept")})
+        return InvertedCounts(log_catch_rate, exponent, dispersion, sweeps), fit

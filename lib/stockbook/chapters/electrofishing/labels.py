@@ -1,8 +1,11 @@
 """Names as a reader sees them, and as `results.csv` keys them."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
+
+from stockbook.report.prose import listing, percent
 
 NAMES = {
     "line": "Calibration line",
@@ -40,7 +43,7 @@ HEADINGS = {
     "upper": "Upper 95%",
     "coverage_50": "In 50% interval",
     "coverage_95": "In 95% interval",
-    "span": "Upper ÷ lower",
+    "span": "Span",
     "rmse": "RMSE",
     "removal_method": "Method",
     "removal_standard_error": "Standard error",
@@ -50,7 +53,7 @@ HEADINGS = {
 }
 FORMATS = {
     **dict.fromkeys(("SSE", "R²", "Model SS", "Error SS", "F", "Largest Pareto k"), ".2f"),
-    **dict.fromkeys(("AIC", "ΔAIC", "ELPD", "Difference", "SE of difference", "Upper ÷ lower"), ".1f"),
+    **dict.fromkeys(("AIC", "ΔAIC", "ELPD", "Difference", "SE of difference", "Span"), ".1f"),
     **dict.fromkeys(("CPUE", "Lowest CPUE", "Highest CPUE", "Removal estimate"), ",.1f"),
     **dict.fromkeys(("Median", "Mean", "Lower 95%", "Upper 95%", "As published", "As described"), ",.1f"),
     **dict.fromkeys(("Least squares", "Posterior median", "Standard error", "RMSE"), ".3f"),
@@ -74,3 +77,14 @@ def term_name(term: str) -> str:
     """`log_cpue:age[fry]:electrofisher[11A]` as `slope_fry_11A`, and `age[parr]` as `parr`."""
     kind = ["slope"] if term.startswith("log_cpue") else []
     return "_".join(kind + re.findall(r"\[(.*?)\](?=:|$)", term)) or "intercept"
+
+
+def model_list(numbers: Iterable[int]) -> str:
+    """As in "models 3, 9 and 10"."""
+    numbers = list(numbers)
+    return f"model{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
+
+
+def percent_range(changes: pd.Series) -> str:
+    """As in "+21% to +33%", or one figure if the ends round alike."""
+    return " to ".join(dict.fromkeys(percent(end, signed=True) for end in (changes.min(), changes.max())))

@@ -41,10 +41,12 @@ def count_model(sweeps: pd.DataFrame) -> bmb.Model:
         log_relative_density=np.log(10 ** sweeps["log_density"] / TYPICAL_DENSITY),
         log_effort=np.log(sweeps["effort"] / STANDARD_EFFORT),
     )
+    # bambi refuses a factor with one level.
+    catch_rate, term = ("0 + group", "group") if rows["group"].nunique() > 1 else ("1", "Intercept")
     priors = {
-        "group": bmb.Prior("Normal", mu=2.5, sigma=2),
+        term: bmb.Prior("Normal", mu=2.5, sigma=2),
         "log_relative_density": bmb.Prior("Normal", mu=1, sigma=1),
         "alpha": bmb.Prior("Gamma", alpha=2, beta=0.1),
     }
-    formula = "cpue_catch ~ 0 + group + log_relative_density + offset(log_effort)"
-    return bmb.Model(formula, rows, family="negativebinomial", priors=priors)
+    formula = f"cpue_catch ~ {catch_rate} + log_relative_density + offset(log_effort)"
+    return bmb.Model(formula, rows, family="negativebinomial", priors=priors, center_predictors=False)

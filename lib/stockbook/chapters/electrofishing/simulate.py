@@ -27,7 +27,7 @@ def simulate_sites(
     area = rng.uniform(120, 320, sites).round(1)
     places = pd.DataFrame(
         {
-            "site": [f"Simulated {number}" for number in range(1, sites + 1)],
+            "site": [f"Simulated_{number}" for number in range(1, sites + 1)],
             "year": year,
             "electrofisher": electrofisher,
             "area": area,

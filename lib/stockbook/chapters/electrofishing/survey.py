@@ -6,9 +6,9 @@ import pandas as pd
 from stockbook.chapters.electrofishing.predictors import InvertedCounts, Line
 from stockbook.chapters.electrofishing.sweeps import calibrated_range, with_cpue
 
-ZERO_CATCH = "No catch: from the count model"
-BELOW_RANGE = "CPUE below the calibrated range"
-ABOVE_RANGE = "CPUE above the calibrated range"
+ZERO_CATCH = "No catch"
+BELOW_RANGE = "Below range"
+ABOVE_RANGE = "Above range"
 
 
 def flag_survey(survey: pd.DataFrame, calibration: pd.DataFrame) -> pd.DataFrame:
