@@ -49,6 +49,7 @@ from .recursion import harvest_rate as harvest_rate
 from .recursion import lowest_reporting_rate as lowest_reporting_rate
 from .recursion import pope as pope
 from .recursion import survivors_of_tagging as survivors_of_tagging
+from .simulate import Truth as Truth
 from .simulate import follow_fish as follow_fish
 from .studies import annual_if_possible as annual_if_possible
 from .studies import recovery as recovery

@@ -122,12 +122,12 @@ def plot_residuals(programme: Programme, residuals: Mapping[str, pd.DataFrame]) 
     return figure
 
 
-def plot_recovery(estimates: Mapping[str, pd.Series], rates: Mapping[str, Rates]) -> Figure:
+def plot_recovery(estimates: Mapping[str, pd.Series], truth: float) -> Figure:
     figure, panels = new_figure(1, 2, 2.8, sharex=True, sharey=True)
     bins = np.histogram_bin_edges(pd.concat(estimates.values()).dropna(), 40)
     for axes, (model, values) in zip(panels, estimates.items(), strict=True):
         axes.hist(values.dropna(), bins, color=COLOURS[model])
-        axes.axvline(rates[model].reporting_rate, color="black", label="Truth")
+        axes.axvline(truth, color="black", label="Truth")
         axes.set(title=f"{model.title()} model", xlabel="Estimated reporting rate")
         _percent_axis(axes)
     panels[0].set_ylabel("Simulated programmes")
@@ -137,7 +137,8 @@ def plot_recovery(estimates: Mapping[str, pd.Series], rates: Mapping[str, Rates]
 
 def plot_reporting_rate(prior: np.ndarray, posterior: np.ndarray) -> Figure:
     figure, axes = new_figure(height=2.8)
-    bins = np.linspace(*np.quantile(np.append(prior, posterior), [0.001, 0.999]), 80)
+    low, high = np.quantile(np.append(prior, posterior), [0.001, 0.999])
+    bins = np.linspace(low, high, 80)
     for draws, label, colour, filled in (
         (prior, "Prior", GREY, False),
         (posterior, "Posterior", PALETTE[0], True),
@@ -168,6 +169,7 @@ def plot_design(design: Design) -> Figure:
             )
         axes.set(title=f"{count} tagging events", xlabel="Tags in all")
         log_axis(axes, "xy")
+        axes.set_xticks([tags[0], design.tags, tags[1]])
         _percent_axis(axes, "y")
     panels[0, 0].set_ylabel("CV of annual fishing mortality")
     _legend(figure, panels[0, 0])

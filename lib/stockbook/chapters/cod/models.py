@@ -24,7 +24,7 @@ SAMPLING: dict[str, Any] = {"adaptation": "low_rank", "tune": 400, "target_accep
 
 @dataclass(frozen=True)
 class Prior:
-    """A median, and a standard deviation on the log scale (logit for the reporting rate). Zero fixes the rate."""
+    """A median, and a standard deviation of the log (the logit, for the reporting rate). Zero fixes it."""
 
     median: float
     sd: float = 0.0
@@ -78,7 +78,7 @@ def bayesian_model(programme: Programme, priors: dict[str, Prior]) -> pm.Model:
     at_large, first_month = programme.at_large * 1.0, programme.first_month * 1.0
     coords = {"rate": RATES, "year": years, "season": range(1, 13), "month": programme.months.astype(str)}
     with pm.Model(coords=coords) as model:
-        data = {name: pm.Data(name, value) for name, value in model_data(programme, priors).items()}
+        data = {key: pm.Data(key, x, shape=x.shape) for key, x in model_data(programme, priors).items()}
         shift = data["sd"] * pm.Normal("standardized", dims="rate")
         reporting_rate = pm.Deterministic("reporting_rate", pm.math.invlogit(data["median"][0] + shift[0]))
         natural_mortality, tagging_mortality, vulnerability = (

@@ -59,10 +59,11 @@ def release_table(programme: Programme) -> pd.DataFrame:
 
 
 def monthly_table(programme: Programme, fishing: np.ndarray) -> pd.DataFrame:
-    """Years down and months across, as the report's Tables 3 and 4 are."""
-    grid = pd.Series(fishing, [programme.months.year, programme.months.month]).unstack()
-    columns = {calendar.month_abbr[month]: grid[month] for month in grid}
-    return by_year(columns | {"Annual": pd.Series(programme.annual(fishing), programme.years)})
+    """Months down and years across, with each full year's mean at the foot."""
+    grid = pd.Series(fishing, [programme.months.month, programme.months.year]).unstack()
+    grid = grid.rename(index=dict(enumerate(calendar.month_name)))
+    grid.loc["Annual"] = pd.Series(programme.annual(fishing), programme.years)
+    return grid.rename(columns=str).rename_axis("Month").reset_index()
 
 
 def record_months(run: Run[Any], quantity: str, monthly: pd.DataFrame | pd.Series, **labels: Any) -> None:

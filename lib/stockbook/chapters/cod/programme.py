@@ -37,7 +37,7 @@ class Programme:
 
         cohorts = pd.Index(releases["cohort"])
         # get_indexer gives -1 for an empty cell, which sends those returns to the spare last row.
-        row = cohorts.get_indexer(pd.Index(returns["cohort"])) if "cohort" in returns else -1
+        row = cohorts.get_indexer(pd.Index(returns.get("cohort", [None] * len(returns))))
         counts = np.zeros((len(cohorts) + 1, len(months)), dtype=int)
         np.add.at(counts, (row, position(returns)), returns["returns"].to_numpy(int))
         stressed = releases.get("stressed", pd.Series(False, releases.index))
@@ -77,12 +77,12 @@ class Programme:
 
     @property
     def can_compare_cohorts(self) -> bool:
-        """Do cohorts released in different months have returns? Only their contrast shows the reporting rate."""
+        """Do cohorts of different release months have returns? Their contrast shows the reporting rate."""
         return len(set(self.release[self.returns.any(axis=1)])) > 1
 
     @property
     def can_compare_stress(self) -> bool:
-        """Do stressed and unstressed cohorts both have returns? Otherwise tagging deaths mimic non-reporting."""
+        """Do stressed and unstressed cohorts both have returns? If not, deaths mimic non-reporting."""
         return len(set(self.stressed[self.returns.any(axis=1)])) > 1
 
     @property
@@ -111,10 +111,6 @@ class Programme:
             "releases": pd.DataFrame(releases).assign(stressed=np.where(self.stressed, "yes", "no")),
             "returns": pd.DataFrame(returns).sort_values(["year", "month", "cohort"]),
         }
-
-    def pooled(self) -> Self:
-        """The same programme, had nobody noted the cohort of a returned tag."""
-        return replace(self, returns=np.zeros_like(self.returns), unassigned=self.totals)
 
     def with_returns(self, returns: np.ndarray) -> Self:
         """The same releases with other returns, all of known cohort."""

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from stockbook.chapters.cod.likelihood import fit_refined, fit_simple
+from stockbook.chapters.cod.params import Reading
 from stockbook.chapters.cod.programme import Programme
 from stockbook.chapters.cod.recursion import (
     EmptyPopulationError,
     Rates,
     annual_fishing_mortality,
-    fishing_mortality,
     lowest_reporting_rate,
 )
 from stockbook.chapters.cod.simulate import Truth, follow_fish
@@ -61,19 +61,13 @@ def retrospective_years(programme: Programme, count: int) -> list[int]:
 
 
 def recovery(
-    programme: Programme, rates: Rates, model: str, count: int, rng: np.random.Generator
+    programme: Programme, truth: Truth, model: str, reading: Reading, count: int, rng: np.random.Generator
 ) -> pd.Series:
-    """Estimates of the reporting rate from programmes like this one, in which `rates` are the truth.
+    """A model's estimates of the reporting rate from programmes with these releases.
 
-    A programme with too few returns to give an estimate leaves an empty cell.
+    The rates that it does not estimate are the true ones. Too few returns leave an empty cell.
     """
-    truth = Truth(
-        fishing_mortality(programme, rates),
-        rates.reporting_rate,
-        rates.natural_mortality,
-        rates.tagging_mortality,
-        rates.vulnerability,
-    )
+    rates = Rates(1, truth.natural_mortality, truth.tagging_mortality, truth.vulnerability, reading)
     estimates = pd.Series(np.nan, range(count))
     for replicate in estimates.index:
         try:
