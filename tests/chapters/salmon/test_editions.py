@@ -81,7 +81,7 @@ def test_a_simulated_later_year_builds_from_new_rows_and_recovers_its_returns(sc
         "year: 1997\nreplicates: 5000\njuveniles_file: juveniles.csv\nscenarios: "
         "[{name: <b>A&B</b> $x_1$, estuary: 10}]\n",
     )
-    scratch.stockbook("build")
+    scratch.build()
 
     results = scratch.results("salmon", "1997")
     returns = results.query("quantity == 'returns'").set_index(["model", "group"])

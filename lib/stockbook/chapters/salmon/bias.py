@@ -44,7 +44,7 @@ def _estimate_over_truth(
     tags_moved = rng.multinomial(tags, movement)
     untagged = rng.multinomial(RUN - tags, movement).sum(axis=1) if movers == "all" else RUN - tags
     recaptures = rng.binomial(tags_moved, capture).astype(float)
-    caught = recaptures.sum(axis=1) + rng.binomial(untagged, capture)
+    caught = (recaptures.sum(axis=1) + rng.binomial(untagged, capture)).astype(float)
     marked = tags.astype(float)
 
     estimated = emigration(marked, rng.binomial(tags_moved, ANGLING[angling]).astype(float))

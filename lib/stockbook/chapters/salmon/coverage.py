@@ -18,7 +18,7 @@ from stockbook.chapters.salmon.tagging import Array
 from stockbook.inference import compile_model, sample
 from stockbook.study import Recovery, Study
 
-PARAMS = SalmonParams.checked({"year": 1996, "replicates": 2000})
+PARAMS = SalmonParams.checked({"year": 1996, "replicates": 2000, "chains": 2, "draws": 1500})
 PRIOR_DRAWS = 5000
 
 
@@ -59,7 +59,7 @@ def bayesian_replicate(rng: np.random.Generator) -> list[Recovery]:
     )
     tagging, returns = simulate_season(truth, rng)
     params = PARAMS.model_copy(update={"seed": int(rng.integers(2**32))})
-    fit = sample(compiled.with_data(**model_data(tagging)), params, "Coverage", target_accept=0.9)
+    fit = sample(compiled.with_data(**model_data(tagging)), params, "Coverage", tune=400, target_accept=0.85)
     return list(_recoveries(posterior_returns(fit), returns))
 
 

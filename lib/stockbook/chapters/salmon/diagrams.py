@@ -38,13 +38,13 @@ def assessment_diagram() -> Figure:
 def bayesian_diagram() -> Figure:
     return model_diagram(
         [
-            ["Emigration e", "Tag survival k", "Delay d", "Trap μ, size gap σz"],
-            ["Angling rate a", "Marks passing m", "Capture p", "Unmarked run U"],
-            ["Tags angled A", "Recaptures R", "Unmarked catch u"],
+            ["Angling rate a", "Emigration e", "Tag survival k,\ndelay d", "Trap μ,\nsize gap σz"],
+            ["Tags angled A", "Marks passing m", "Capture p", "Unmarked run U"],
+            ["Recaptures R", "Unmarked catch u"],
         ],
         {
-            "Marks passing m": ["Emigration e", "Tag survival k", "Delay d"],
-            "Capture p": ["Trap μ, size gap σz"],
+            "Marks passing m": ["Emigration e", "Tag survival k,\ndelay d"],
+            "Capture p": ["Trap μ,\nsize gap σz"],
             "Tags angled A": ["Angling rate a", "Emigration e"],
             "Recaptures R": ["Marks passing m", "Capture p"],
             "Unmarked catch u": ["Capture p", "Unmarked run U"],

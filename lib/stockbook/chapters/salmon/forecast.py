@@ -27,7 +27,7 @@ class Forecast:
         return np.interp(np.log(np.maximum(returns, 1e-9)), self.log_returns, self._cumulative())
 
     def quantile(self, probability: ArrayLike) -> Array:
-        return np.exp(np.interp(probability, self._cumulative(), self.log_returns))
+        return np.exp(np.interp(np.asarray(probability, dtype=float), self._cumulative(), self.log_returns))
 
     def _cumulative(self) -> Array:
         return (self.density.cumsum() - self.density / 2) / self.density.sum()

@@ -15,13 +15,19 @@ def title(label: str) -> str:
     return WORDS.get(label, label.replace("_", " ").capitalize())
 
 
+def _bracketed(lower: str, upper: str) -> str:
+    # A narrow cell should break before the interval, not inside it.
+    return f"({lower}\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}{upper})"
+
+
 def span(row: pd.Series, digits: int = 3) -> str:
     """As in "13,400 (8,000 to 22,000)"."""
-    return f"{about(row['estimate'], digits)} ({about(row['lower'])} to {about(row['upper'])})"
+    return f"{about(row['estimate'], digits)} {_bracketed(about(row['lower']), about(row['upper']))}"
 
 
 def percent_span(row: pd.Series) -> str:
-    return f"{row['estimate']:,.0f}% ({row['lower']:,.0f} to {row['upper']:,.0f})"
+    estimate, lower, upper = (f"{row[name]:,.0f}" for name in ("estimate", "lower", "upper"))
+    return f"{estimate}% {_bracketed(lower, upper)}"
 
 
 def headed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -43,9 +49,8 @@ def in_order(frame: pd.DataFrame) -> pd.DataFrame:
 
 def answer_table(steps: pd.DataFrame, size: str, no_harvest: pd.Series, year: int) -> pd.DataFrame:
     totals = steps.xs("total", level="season")
-    rows = [
-        {
-            "Area": title(area),
+    columns = {
+        title(area): {
             "Small salmon": span(totals.loc["total_returns", "small", area], 2),
             "Large salmon": span(totals.loc["total_returns", "large", area], 2),
             "Eggs, share of requirement": percent_span(totals.loc["percent_of_requirement", size, area]),
@@ -53,8 +58,8 @@ def answer_table(steps: pd.DataFrame, size: str, no_harvest: pd.Series, year: in
             f"Risk in {year + 1}, no harvest": percent(no_harvest[area]),
         }
         for area in AREAS
-    ]
-    return pd.DataFrame(rows)
+    }
+    return pd.DataFrame(columns).rename_axis("Result").reset_index()
 
 
 def tagging_table(rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -139,13 +144,19 @@ def change_table(changes: pd.DataFrame, year: int, labels: tuple[str, str]) -> p
 
 
 def risk_table(risks: pd.DataFrame, params: SalmonParams) -> pd.DataFrame:
-    scenarios = pd.DataFrame([scenario.model_dump() for scenario in params.scenarios], index=risks.index)
-    harvests = scenarios.drop(columns="name").rename(columns=lambda place: f"Harvest: {title(place)}")
-    chances = risks[list(AREAS)].map(percent).rename(columns=lambda area: f"Risk: {title(area)}")
-    names = pd.Series(
-        [f"{number}. {name}" for number, name in risks["name"].items()], risks.index, name="Scenario"
+    rows = [
+        (
+            f"{number}. {each.name}",
+            each.estuary,
+            each.northwest,
+            each.southwest,
+            *risks.loc[number, list(AREAS)],
+        )
+        for number, each in enumerate(params.scenarios, start=1)
+    ]
+    return pd.DataFrame(
+        rows, columns=["Scenario", "Estuary", "NW", "SW", "Risk, NW", "Risk, SW", "Risk, river"]
     )
-    return pd.concat([names, harvests, chances], axis=1)
 
 
 def bias_table(bias: pd.DataFrame) -> pd.DataFrame:

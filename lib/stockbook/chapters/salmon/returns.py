@@ -82,7 +82,7 @@ def resample_by_season(tagging: Tagging, params: SalmonParams, rng: np.random.Ge
 def resample_by_place(
     tagging: Tagging, by_origin: pd.DataFrame, params: SalmonParams, rng: np.random.Generator
 ) -> Resampling:
-    """Both branches at once, with the branches as strata. As in the report, the catch is unmarked fish."""
+    """Both branches at once, with the branches as strata. The catch is of unmarked fish alone."""
     columns = ["tagged_northwest", "tagged_southwest", "unmarked"]
     catch = np.stack([grid(by_origin, name, size=SIZES, branch=BRANCHES) for name in columns], axis=1)
     drawn = redraw(catch, params.replicates, rng)
@@ -108,7 +108,7 @@ def _sorted_out(estimates: Array, caught: Array, keep_impossible: bool, joint: b
     """Count the replicates with no solution, and those with fewer fish than were caught."""
     impossible = (estimates < caught).any(axis=-1)
 
-    def share(failed: Array) -> xr.DataArray:
+    def share(failed: np.ndarray) -> xr.DataArray:
         with_river = np.concatenate([failed, failed.any(axis=-1, keepdims=True)], axis=-1)
         return xr.DataArray(
             with_river.mean(axis=1),
