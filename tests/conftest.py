@@ -3,7 +3,6 @@ import shutil
 
 import pytest
 from hypothesis import settings
-
 from tests.support import REPO, Book, add_pond, empty_book
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)

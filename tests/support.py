@@ -1,6 +1,5 @@
 """A book in a folder of its own, driven as a user would drive it."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -108,7 +107,3 @@ def add_pond(book, last_cell=None):
             text = nbformat.writes(new_notebook(cells=cells))
         book.write(path, text)
     return book
-
-
-def in_ci():
-    return bool(os.environ.get("CI"))

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from stockbook.chapter import AnyChapter, Tables
 from stockbook.parameters import EditionParams
@@ -54,15 +53,6 @@ def input_hashes(chapter: AnyChapter, params: EditionParams, root: Path) -> dict
 def row_hashes(tables: Tables) -> dict[str, str]:
     """Hashes of the rows that an edition sees, which a later year's rows leave alone."""
     return {name: sha256(to_csv(frame)) for name, frame in tables.items()}
-
-
-def describe_inputs(chapter: AnyChapter, params: EditionParams, root: Path, tables: Tables) -> dict[str, Any]:
-    return {
-        "parameters": params.model_dump(mode="json"),
-        "inputs": input_hashes(chapter, params, root),
-        "rows": row_hashes(tables),
-        "versions": package_versions(),
-    }
 
 
 def imported_modules(source: str, package: str = "") -> Iterator[str]:

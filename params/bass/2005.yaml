@@ -12,7 +12,8 @@ exclude_traps: []
 # A year that never had this many marks at large is estimated from its catches alone.
 minimum_marks: 50
 
-# Refit without each trap and each year in turn. This doubles the time of a run.
+# The slow studies: the model with overdispersed hauls, and refits without each trap and each year in turn.
+overdispersion: false
 jackknife: false
 
 seed: 1

@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from matplotlib.figure import Figure
 
 from stockbook.chapter import Chapter
 from stockbook.parameters import EditionParams
-from stockbook.provenance import RUN_FOLDER_VARIABLE, describe_inputs
+from stockbook.provenance import RUN_FOLDER_VARIABLE, input_hashes, package_versions, row_hashes
 from stockbook.report.display import Formats, figure_html, prose_html, publish, say, show_table, table_html
 from stockbook.report.prose import plural
 from stockbook.report.results import Key, Results, make_key
@@ -35,6 +34,8 @@ class Run[Params: EditionParams]:
         self.params = chapter.params.checked(
             {k: values[k] for k in chapter.params.model_fields if k in values}
         )
+        # Hashed before they are read, so that a file edited meanwhile leaves the run stale.
+        files = input_hashes(chapter, self.params, self.root)
         self.tables = chapter.load(self.params, self.root)
         self.results = Results()
         #: True for the report's own year, data and analysis.
@@ -43,7 +44,13 @@ class Run[Params: EditionParams]:
         scratch = self.root / "build" / "scratch" / chapter.name / str(self.params.year)
         self.folder = Path(os.environ.get(RUN_FOLDER_VARIABLE) or scratch)
         self.folder.mkdir(parents=True, exist_ok=True)
-        self._inputs = describe_inputs(chapter, self.params, self.root, self.tables)
+        self._inputs = {
+            "parameters": self.params.model_dump(mode="json"),
+            "inputs": files,
+            "rows": row_hashes(self.tables),
+            "versions": package_versions(),
+        }
+        self._rows = {name: to_csv(frame) for name, frame in self.tables.items()}
         self._headlines: dict[str, Key] = {}
         self._fits().clear()
         for library in ("pymc", "pytensor", "bambi", "matplotlib"):
@@ -78,7 +85,7 @@ class Run[Params: EditionParams]:
         formats: Formats | None = None,
     ) -> None:
         """The chapter's opening. The front page repeats its sentences and figure."""
-        outputs = (
+        outputs: tuple[tuple[str, str, dict[str, str]], ...] = (
             (f'<div class="answer">{prose_html(*sentences)}</div>', " ".join(sentences), {}),
             (figure_html(figure, caption, alt), caption, {}),
             (table_html(table, table_caption, formats), table_caption, {"csv": table.to_csv(index=False)}),
@@ -95,10 +102,10 @@ class Run[Params: EditionParams]:
             raise KeyError(f"The headline '{label}' names {key}, which is not among the results.")
         self._headlines[label] = key
 
-    def save_posterior(self, name: str, fit: xr.DataTree) -> None:
+    def save_posterior(self, name: str, fit: Any) -> None:
         # nutpie leaves attributes that netCDF cannot hold, and a time stamp.
         groups = {group: node.to_dataset().drop_attrs() for group, node in fit.children.items()}
-        xr.DataTree.from_dict(groups).to_netcdf(self.folder / f"{name}.nc", engine="h5netcdf")
+        type(fit).from_dict(groups).to_netcdf(self.folder / f"{name}.nc", engine="h5netcdf")
 
     def show_diagnostics(self) -> None:
         """The fit check of every fit so far. Fits named "study: case" share a row."""
@@ -175,8 +182,8 @@ class Run[Params: EditionParams]:
     def finish(self) -> None:
         """Write `results.csv`, `scorecard.csv`, `run.json` and the rows that this run saw."""
         (self.folder / "inputs").mkdir(exist_ok=True)
-        for name, frame in self.chapter.load(self.params, self.root).items():
-            (self.folder / "inputs" / f"{name}.csv").write_text(to_csv(frame), encoding="utf-8")
+        for name, rows in self._rows.items():
+            (self.folder / "inputs" / f"{name}.csv").write_text(rows, encoding="utf-8")
         for name, frame in (("results", self.results.frame()), ("scorecard", self.scorecard())):
             frame.to_csv(self.folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
         record = {

@@ -8,10 +8,13 @@ GLOSSARY = {
     "Edition": "A chapter run with one parameter file. An edition sees no observation later than its year.",
     "Effective sample size (ESS)": "How many independent draws the sampler's correlated draws are worth.",
     "Hierarchical model": "A model in which related quantities share a distribution, so that each informs the others.",
-    "Interval, 95%": "Unless a page says otherwise, the range from the 2.5th to the 97.5th percentile of the posterior.",
+    "Interval, 95%": "The 2.5th to the 97.5th percentile of the posterior, unless a page says otherwise.",
     "Likelihood": "The probability of the observations, as a function of the unknown quantities.",
     "Median": "The value with even odds of being too high or too low.",
-    "Mohn's rho": "The mean relative difference between the last estimate of each shortened series and the full series' estimate of the same year. Zero means no drift.",
+    "Mohn's rho": (
+        "The mean relative difference between the last estimate of each shortened series and the full "
+        "series' estimate of the same year. Zero means no drift."
+    ),
     "Monte Carlo error": "The small noise in a result that comes from using a finite number of random draws.",
     "Overdispersion": "More scatter in counts than the model's distribution allows.",
     "Posterior": "The probability distribution of an unknown quantity, given the prior and the data.",

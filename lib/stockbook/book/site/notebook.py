@@ -23,11 +23,15 @@ def _mathml(tex: str, display: bool) -> str:
     """MathML needs neither a script nor a network."""
     tex = re.sub(r"\\(begin|end)\{aligned\}", r"\\\1{align*}", tex.strip())
     try:
-        return convert(tex, display="block" if display else "inline")
+        mathml = convert(tex, display="block" if display else "inline")
     except (
         Exception
     ):  # latex2mathml has many error classes, and a typo in an equation should not lose the book
         return f'<code class="broken-tex">{escape(tex)}</code>'
+    # latex2mathml leaves no space round \sim or after \log, and slants capital Greek.
+    mathml = re.sub(r"<m[io]>(?:~|&#x0007E;)</m[io]>", "<mo>&#x0223C;</mo>", mathml)
+    mathml = re.sub(r"(<mi>[a-z]{2,}</mi>)(?=<m[isn])", r'\1<mspace width="0.17em"/>', mathml)
+    return re.sub(r"<mi>(?=&#x003(?:9|A)[0-9A-F];)", '<mi mathvariant="normal">', mathml)
 
 
 def _render_math(tex: str, options: dict[str, Any]) -> str:
@@ -48,10 +52,17 @@ def _blocks(cells: list[Any]) -> list[tuple[bool, list[Any]]]:
     """Runs of cells, each marked as a solution or not."""
     blocks: list[tuple[bool, list[Any]]] = []
     for cell in cells:
-        solution = "solution" in cell.metadata.get("tags", [])
+        tags = cell.metadata.get("tags", [])
+        if "parameters" in tags or "injected-parameters" in tags:
+            continue  # the provenance lists them
+        solution = "solution" in tags
         if not blocks or blocks[-1][0] != solution:
             blocks.append((solution, []))
-        blocks[-1][1].append(cell)
+        run = blocks[-1][1]
+        # Code that shows nothing shares one fold with the code after it.
+        if run and cell.cell_type == run[-1].cell_type == "code" and not run[-1].outputs:
+            cell.source = f"{run.pop().source}\n\n{cell.source}"
+        run.append(cell)
     return blocks
 
 

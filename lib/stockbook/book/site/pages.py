@@ -155,7 +155,8 @@ class SiteWriter:
 
 def write_site(shelf: Shelf, root: Path, folder: Path) -> None:
     writer = SiteWriter(shelf, root, folder)
-    cards, references, glossary = [], {}, dict(GLOSSARY)
+    cards, glossary = [], dict(GLOSSARY)
+    references: dict[str, Markup] = {}
     for volume in writer.built:
         articles = {run.name: writer.edition(volume, run) for run in volume.runs}
         latest, name = articles[volume.latest.name], volume.chapter.name

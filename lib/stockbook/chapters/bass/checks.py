@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.chapters.bass.fits import Fit, draw_catchability, fit_totals
+from stockbook.chapters.bass.fits import Fit, draw_catchability, refit_totals
 from stockbook.chapters.bass.models import haul_counts
 from stockbook.chapters.bass.params import BassParams
 from stockbook.chapters.bass.totals import Totals
@@ -45,7 +45,7 @@ def leave_traps_out(compiled: Any, full: Fit, params: BassParams) -> pd.DataFram
     changes = {}
     for trap in full.totals.fitted_traps:
         if (rest := full.totals.without(traps=[trap])).has_recaptures:
-            refit = fit_totals(compiled, rest, params, f"Leave one trap out: {trap}")
+            refit = refit_totals(compiled, rest, params, f"Leave one trap out: {trap}")
             changes[trap] = refit.abundance["estimate"] / full.abundance["estimate"] - 1
     return pd.DataFrame(changes, index=full.abundance.index)
 
@@ -53,7 +53,7 @@ def leave_traps_out(compiled: Any, full: Fit, params: BassParams) -> pd.DataFram
 def leave_years_out(compiled: Any, totals: Totals, params: BassParams, name: str) -> dict[int, Fit]:
     rests = {year: totals.without(years=[year]) for year in totals.fitted_years}
     return {
-        y: fit_totals(compiled, rest, params, f"{name}: {y}")
+        y: refit_totals(compiled, rest, params, f"{name}: {y}")
         for y, rest in rests.items()
         if rest.has_recaptures
     }
@@ -84,7 +84,7 @@ def retrospective(
     peels = {}
     for last in sorted(hauls["year"].unique())[::-1][1 : params.retrospective_peels + 1]:
         if (rest := totals.without(years=totals.years[totals.years > last])).has_recaptures:
-            refit = fit_totals(compiled, rest, params, f"Retrospective: {last}")
+            refit = refit_totals(compiled, rest, params, f"Retrospective: {last}")
             series = every_year(refit, hauls[hauls["year"] <= last], params.unmarked_method, rng)["estimate"]
             if last in series.index:
                 peels[int(last)] = series

@@ -77,10 +77,15 @@ def plot_priors(priors: Mapping[str, Any]) -> Figure:
     return figure
 
 
-def plot_sequence(steps: pd.DataFrame) -> Figure:
+def plot_sequence(steps: pd.DataFrame, recaptures: pd.Series) -> Figure:
     figure, axes = new_figure(height=2.8)
     axes.vlines(steps.index, steps["lower"], steps["upper"], color=COLOURS["Date-aggregated"], linewidth=1.2)
-    axes.plot(steps.index, steps["estimate"], "o", color=COLOURS["Date-aggregated"])
+    axes.plot(
+        steps.index,
+        steps["estimate"].where(recaptures.cumsum().to_numpy() > 0),
+        "o",
+        color=COLOURS["Date-aggregated"],
+    )
     first, last, day = steps.index[0], steps.index[-1], pd.Timedelta(days=1)
     axes.xaxis.set_major_locator(DayLocator(interval=(last - first).days // 8 + 1))
     axes.xaxis.set_major_formatter(DateFormatter("%d %b"))

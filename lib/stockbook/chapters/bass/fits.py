@@ -42,7 +42,12 @@ class Fit:
 def fit_totals(compiled: Any, totals: Totals, params: BassParams, name: str, **data: float) -> Fit:
     """Sample a compiled model on `totals`, and on any other data given."""
     model = compiled.with_data(sums=totals.sums, **data)
-    return Fit(totals, sample(model, params, name, tune=400, target_accept=0.85, adaptation="low_rank"))
+    return Fit(totals, sample(model, params, name, tune=300, adaptation="low_rank"))
+
+
+def refit_totals(compiled: Any, totals: Totals, params: BassParams, name: str) -> Fit:
+    """A shorter fit, for the dozens that leave something out. It passes the same check."""
+    return fit_totals(compiled, totals, params.model_copy(update={"draws": params.draws * 6 // 10}), name)
 
 
 def draw_catchability(fit: Fit, rng: np.random.Generator) -> np.ndarray:

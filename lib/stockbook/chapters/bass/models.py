@@ -69,6 +69,12 @@ def haul_counts(hauls: pd.DataFrame, totals: Totals) -> pd.DataFrame:
     return rows.assign(year_index=year, trap_index=trap, cell=cell)
 
 
+def negative_binomial(count: Any, mean: Any, size: Any) -> Any:
+    """The log-probability without its constant, which is quicker than PyMC's general one."""
+    spread = pt.gammaln(count + size) - pt.gammaln(size) + size * pt.log(size)
+    return spread + count * pt.log(mean) - (count + size) * pt.log(mean + size)
+
+
 def overdispersed_model(hauls: pd.DataFrame, totals: Totals) -> pm.Model:
     rows, (cell_year, cell_trap) = haul_counts(hauls, totals), np.nonzero(totals.fished)
     coords = {"year": totals.years, "trap": totals.traps, "cell": range(len(cell_year))}
@@ -87,7 +93,7 @@ def overdispersed_model(hauls: pd.DataFrame, totals: Totals) -> pm.Model:
         haul_cv = pm.LogNormal("haul_cv", np.log(0.5), 0.75)
 
         expected = catch_rate[rows["cell"].to_numpy()] * rows["effort"].to_numpy()
-        pm.Potential("catch", pm.logp(pm.NegativeBinomial.dist(mu=expected, alpha=haul_cv**-2), catch))
+        pm.Potential("catch", negative_binomial(catch, expected, haul_cv**-2))
         # Recaptures are Poisson given the catch; terms without abundance are left out.
         present = abundance[rows["year_index"].to_numpy()]
         pm.Potential("recaptures", -recaptures * pt.log(present) - catch * marks / present)

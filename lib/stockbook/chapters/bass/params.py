@@ -22,6 +22,7 @@ class BassParams(EditionParams):
     retrospective_peels: int = Field(
         5, ge=0, le=30, description="Years to remove in the retrospective analysis."
     )
+    overdispersion: bool = Field(False, description="Also fit the model with overdispersed hauls. Slow.")
     jackknife: bool = Field(False, description="Refit without each trap and each year in turn. Slow.")
 
     @model_validator(mode="after")

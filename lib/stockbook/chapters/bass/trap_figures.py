@@ -96,7 +96,9 @@ def plot_predictive(rows: pd.DataFrame, simulated: np.ndarray) -> Figure:
         names = pd.Index(map(str, groups))
         _name_ticks(axes.xaxis, names, rotation=90 * (names.str.len().max() * len(names) > 90))
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
-        axes.set(xlabel=by.capitalize(), ylabel="Catch (fish a haul, log scale)", ylim=(0, None))
+        axes.set(
+            xlabel=by.capitalize(), ylabel="Catch (fish a haul, log scale)", ylim=(0, 2 * axes.dataLim.y1)
+        )
         count_axis(axes)
     figure.legend(loc="outside upper left", ncols=2)
     return figure

@@ -1,0 +1,77 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from stockbook.chapters import bass
+from stockbook.chapters.bass.simulate import simulate_hauls
+
+pytestmark = pytest.mark.slow
+TRUTH = pd.Series([5000, 20_000, 12_000], [2001, 2002, 2003])
+
+
+def table_5(hauls, abundance, mean, rate, catchability, prior):
+    """The log density as the report writes it: haul by haul, with nothing integrated out."""
+    year, trap = hauls["year"].factorize()[0], hauls["trap"].factorize()[0]
+    exposure = catchability[year, trap] * hauls["effort"]
+    return (
+        stats.poisson.logpmf(hauls["recaptures"], exposure * hauls["marks"]).sum()
+        + stats.poisson.logpmf(hauls["catch"], exposure * abundance[year]).sum()
+        + stats.gamma.logpdf(catchability, mean * rate, scale=1 / rate).sum()
+        + stats.gamma.logpdf([mean, rate], 0.01, scale=100).sum()
+        + prior.logpdf(abundance).sum()
+    )
+
+
+@pytest.mark.parametrize("prior", ["lognormal", "gamma"])
+def test_the_collapsed_model_is_table_5_with_catchability_integrated_out(prior):
+    """Table 5's joint density must be ours times the catchabilities' conditional, at every point."""
+    rng = np.random.default_rng(1)
+    hauls = simulate_hauls(TRUTH, rng, traps=2)
+    totals = bass.Totals.of(hauls)
+    model = bass.hierarchical_model(totals)
+    model.set_data("use_gamma_prior", float(prior == "gamma"))
+    collapsed = model.compile_logp(jacobian=False, mode="FAST_COMPILE")
+    catch, recaptures, effort, mark_days = totals.sums
+    gaps = []
+    for _ in range(6):
+        abundance, mean, rate = (
+            rng.uniform(3000, 30_000, 3),
+            rng.uniform(0.001, 0.01, 2),
+            rng.uniform(50, 500, 2),
+        )
+        catchability = rng.uniform(0.001, 0.01, (3, 2))
+        point = {"abundance_log__": abundance, "shape_log__": mean * rate, "rate_log__": rate}
+        ours = (
+            collapsed({name: np.log(value) for name, value in point.items()}) + np.log(rate).sum()
+        )  # d shape / d mean
+        given = stats.gamma(
+            mean * rate + catch + recaptures, scale=1 / (rate + abundance[:, None] * effort + mark_days)
+        )
+        literal = table_5(
+            hauls,
+            abundance,
+            mean,
+            rate,
+            catchability,
+            bass.abundance_priors(bass.CHAPTER.params(year=2003))[prior],
+        )
+        gaps.append(literal - ours - given.logpdf(catchability).sum())
+    assert np.ptp(gaps) < 1e-4
+
+
+def test_the_negative_binomial_is_scipys():
+    from stockbook.chapters.bass.models import negative_binomial
+
+    means, sizes = np.array([3.0, 40.0]), np.array([0.7, 5.0])
+    ours = negative_binomial(17.0, means, sizes).eval(mode="FAST_COMPILE")
+    assert np.diff(ours) == pytest.approx(np.diff(stats.nbinom.logpmf(17, sizes, sizes / (sizes + means))))
+
+
+@pytest.mark.parametrize("method", ["ratio", "trap_median", "conditional"])
+def test_with_known_catchability_every_reading_is_catch_over_catchability(method):
+    shape = np.full((2000, 3), 400.0)
+    draws = bass.METHODS[method](
+        np.array([400.0, 800, 200]), np.array([10.0, 20, 5]), shape, shape / 0.002, np.random.default_rng(0)
+    )
+    assert np.median(draws) == pytest.approx(20_000, rel=0.03)

@@ -1,0 +1,31 @@
+"""The wheel works in a clean environment, outside the checkout."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+from tests.support import REPO, Book
+
+
+@pytest.mark.slow
+def test_a_wheel_lays_out_and_builds_a_book(tmp_path):
+    def run(*command, cwd=tmp_path):
+        done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    uv = shutil.which("uv", path=REPO / ".uv" / "bin") or shutil.which("uv")
+    assert uv, "run the tests through `make test`, which installs uv"
+    run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=REPO)
+    run(uv, "venv", "--python", sys.executable, "env")
+    (wheel,) = tmp_path.glob("*.whl")
+    shutil.copy(REPO / "requirements.txt", tmp_path)
+    run(uv, "pip", "install", "--system-certs", "--python", "env", "--constraints", "requirements.txt", wheel)
+    stockbook, book = tmp_path / "env" / "bin" / "stockbook", Book(tmp_path / "évaluation des stocks")
+    run(stockbook, "init", book.root)
+    run(stockbook, "check", cwd=book.root)
+    run(stockbook, "build", "params/bass/2005.yaml", cwd=book.root)
+    assert "In 2005, the Northwest Miramichi had" in book.text("bass", "2005")
+    assert (book.root / "build/html/static/math.woff2").exists()
+    shutil.rmtree(tmp_path / "env")
