@@ -76,6 +76,8 @@ def test_a_crews_own_small_tables_build(scratch):
     text = scratch.text("electrofishing", "2025")
     for expected in ("<b>LR*24</b>", "$x_1$", "Carle-Strub", "Above range", "No catch", "surveyed in 2025"):
         assert expected in text
+    assert "Site Simulated_1 (fry, 2024): The catches do not decline" in text
+    assert "That is an extrapolation" in text
     assert "at least three sites and three years" in text
     found = estimates(scratch, "2025")
     assert found["survey_mean"].item() == pytest.approx(found["survey_site_mean"].mean())

@@ -57,6 +57,7 @@ def test_a_longer_empty_sweep_leaves_room_for_fewer_fish(regression, counts, row
     short, long, caught = sites.to_dict("records")
     assert short["lower"] == long["lower"] == 0 < caught["lower"]
     assert 0 < long["estimate"] < short["estimate"] < caught["estimate"]
+    assert long["estimate"] < rows.loc[rows["age"] == "parr", "density"].min() / 2
     assert long["upper"] < short["upper"] < caught["upper"]
 
 

@@ -49,7 +49,6 @@ HEADINGS = {
     "removal_standard_error": "Standard error",
     "removal_lower": "Lower 95%",
     "removal_upper": "Upper 95%",
-    "removal_note": "Note",
 }
 FORMATS = {
     **dict.fromkeys(("SSE", "R²", "Model SS", "Error SS", "F", "Largest Pareto k"), ".2f"),

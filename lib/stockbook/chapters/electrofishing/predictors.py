@@ -13,6 +13,9 @@ TYPICAL_DENSITY = 50  # fish per 100 m², at which the count model states its ca
 GRID_POINTS = 400
 DRAWS_INVERTED = 200
 NARROWEST_KERNEL = 0.1
+#: The prior chance that a site is unlike any calibrated one. Without it, a long empty sweep could not
+#: show a site to be poorer than the poorest that was calibrated.
+UNFAMILIAR_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -67,11 +70,12 @@ class InvertedCounts:
     @property
     def grid(self) -> np.ndarray:
         seen = self.sweeps["log_density"]
-        return np.linspace(seen.min() - 1, seen.max() + 1, GRID_POINTS)
+        return np.linspace(min(seen.min(), 0) - 1, seen.max() + 1, GRID_POINTS)
 
     def _log_prior(self, seen: pd.Series) -> np.ndarray:
         bandwidth = max(NARROWEST_KERNEL, seen.std(ddof=0) * len(seen) ** -0.2)  # Scott's rule
-        return special.logsumexp(stats.norm.logpdf(self.grid[:, None], seen, bandwidth), axis=1)
+        familiar = stats.norm.pdf(self.grid[:, None], seen, bandwidth).mean(axis=1)
+        return np.log((1 - UNFAMILIAR_SHARE) * familiar + UNFAMILIAR_SHARE / np.ptp(self.grid))
 
     def probabilities(self, rows: pd.DataFrame) -> np.ndarray:
         """For each row, the probability of each log density on the grid."""

@@ -1,0 +1,5 @@
+"""A primer on simulated fish, from Petersen's estimate to a hierarchical model."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

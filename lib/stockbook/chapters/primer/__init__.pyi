@@ -1,0 +1,9 @@
+from .chapter import CHAPTER as CHAPTER
+from .figures import draw_hierarchy as draw_hierarchy
+from .figures import plot_posteriors as plot_posteriors
+from .figures import plot_repeats as plot_repeats
+from .figures import plot_years as plot_years
+from .models import grid_posterior as grid_posterior
+from .models import hierarchical_model as hierarchical_model
+from .simulate import repeat_experiment as repeat_experiment
+from .simulate import simulate_lake as simulate_lake

@@ -1,0 +1,30 @@
+"""One year's posterior by arithmetic, and many years' by sampling."""
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+from scipy.stats import hypergeom
+
+
+def grid_posterior(marked: int, caught: int, recaptured: int, most: int = 50_000) -> pd.Series:
+    """The probability of each abundance up to `most`."""
+    abundance = np.arange(marked + caught - recaptured, most + 1)
+    likelihood = np.exp(hypergeom.logpmf(recaptured, abundance, marked, caught))
+    prior = 1 / abundance
+    return pd.Series(prior * likelihood / (prior * likelihood).sum(), abundance)
+
+
+def hierarchical_model(lake: pd.DataFrame) -> pm.Model:
+    marked, caught, recaptured = lake[["marked", "caught", "recaptured"]].to_numpy().T
+    with pm.Model(coords={"year": lake.index}) as model:
+        typical = pm.Normal("typical", -2, 1.5)
+        spread = pm.HalfNormal("spread", 0.5)
+        deviation = pm.Normal("deviation", dims="year")
+        catchability = pm.math.invlogit(typical + spread * deviation)
+        pm.Binomial("recaptured", marked, catchability, observed=recaptured)
+
+        # The data pin down the expected catch, so the sampler moves that, and abundance follows from it.
+        expected_catch = pm.LogNormal("expected_catch", np.log(300), 2, dims="year")
+        pm.Poisson("unmarked", expected_catch, observed=caught - recaptured)
+        pm.Deterministic("abundance", marked + expected_catch / catchability, dims="year")
+    return model
