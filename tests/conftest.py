@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 from hypothesis import settings
-from tests.support import REPO, Book, add_pond, empty_book
+from tests.support import REPO, Book, empty_book
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -18,8 +18,8 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def book(tmp_path_factory):
     """Every shipped edition, built once."""
-    if os.environ.get("STOCKBOOK_TEST_BUILT"):
-        return Book(REPO)
+    if folder := os.environ.get("STOCKBOOK_TEST_BUILT"):
+        return Book(REPO / folder)
     built = empty_book(tmp_path_factory.mktemp("book"))
     shutil.copytree(REPO / "params", built.root / "params", dirs_exist_ok=True)
     built.build()
@@ -29,8 +29,3 @@ def book(tmp_path_factory):
 @pytest.fixture
 def scratch(tmp_path):
     return empty_book(tmp_path / "a book, café")
-
-
-@pytest.fixture
-def pond(scratch):
-    return add_pond(scratch)
