@@ -124,10 +124,35 @@ def test_what_is_left_out_is_noted(read):
     assert [word in " ".join(notes) for word in ("Windows-1252", "row 1", "crew")] == [True] * 3
 
 
-def test_another_code_page_is_refused_until_it_is_named(read):
-    content = f"{HEAD}2010,2010-05-01,Rivière salée,1,1".encode("cp850")
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Rivière salée", "cp850"), ("Волга", "cp1251"), ("长江", "gbk")]
+)
+def test_another_code_page_is_refused_until_it_is_named(read, name, encoding):
+    content = f"{HEAD}2010,2010-05-01,{name},1,1".encode(encoding)
     assert "encoding" in problems(read, content)[0].remedy
-    assert read(content, encoding="cp850").frame["site"].item() == "Rivière salée"
+    assert read(content, encoding=encoding).frame["site"].item() == name
+
+
+def test_one_count_in_thousands_settles_its_column(read):
+    content = "year;date;site;catch;effort\n2010;2010-05-01;A;35.000;1\n2010;2010-05-02;A;1.234;1\n"
+    assert read(content).frame["catch"].tolist() == [35000, 1234]
+
+
+def test_a_row_of_totals_is_one_problem_but_a_site_may_be_named_total(read):
+    content = "site,year,date,catch,effort\nTotal,2010,2010-05-01,1,1\n"
+    assert read(content).frame["site"].item() == "Total"
+    assert [(p.row, p.cause) for p in problems(read, f"{content}Total,,,1,1")] == [
+        (3, "this looks like a row of totals")
+    ]
+
+
+def test_a_percent_sign_is_read_only_in_a_column_of_percentages(read, tmp_path):
+    (file := tmp_path / "sexes.csv").write_text("female\n81.3 %\n")
+    assert (
+        read_table(Table("sexes", (Column("female", "number", unit="%"),)), file).frame["female"].item()
+        == 81.3
+    )
+    assert problems(read, f"{HEAD}2010,2010-05-01,A,1,5%")[0].column == "effort"
 
 
 def test_numbered_columns_come_in_order(read):

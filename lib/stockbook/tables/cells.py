@@ -30,6 +30,8 @@ def parse_cell(cell: str, column: Column, marks: set[str], comma_separated: bool
         return BOOLEANS[cell.casefold()]
     if column.name == "month" and (month := month_number(cell)):
         return month
+    if column.unit == "%":
+        cell = cell.removesuffix("%").rstrip()
     value = parse_number(cell, marks, whole=column.kind == "integer", comma_separated=comma_separated)
     if column.positive and value <= 0:
         raise InputError(Problem(f"{cell} is impossible", "Give a value above 0."))

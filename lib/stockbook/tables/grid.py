@@ -25,8 +25,8 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What the accented letters of DOS and old Macintosh code pages become under Windows-1252.
-MISDECODED = re.compile(r"[A-Za-z][‚ƒ„†‡ˆ‰‹˜›ŽŠŸ]|[‚ƒ„†‡ˆ‰‹˜›][A-Za-z]|[a-z]Ã[\x80-\xbf]")
+# What Windows-1252 makes of the accents of DOS and old Macintosh code pages, and of words in other scripts.
+MISDECODED = re.compile(r"[A-Za-z][‚ƒ„†‡ˆ‰‹˜›ŽŠŸ]|[‚ƒ„†‡ˆ‰‹˜›][A-Za-z]|[a-z]Ã[\x80-\xbf]|[¡-ÿ]{4}")
 
 
 class Exact(str):
@@ -82,6 +82,9 @@ def open_grids(path: Path, options: ReadOptions, notes: list[str]) -> list[Grid]
     if options.sheet:
         raise InputError(Problem("a sheet is named, but this is not a workbook", "Remove the sheet's name."))
     text = _decode(raw, options.encoding, notes)
+    if "\0" in text:
+        row = len(text[: text.index("\0") + 1].splitlines())
+        raise InputError(Problem("this is not text: it holds a zero byte", "Save it again as CSV.", row=row))
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise _too_large(f"{MAX_ROWS:,} rows")
     return [Grid(text, delimiter) for delimiter in ",;\t|"]
@@ -93,7 +96,7 @@ def _too_large(limit: str) -> InputError:
 
 def _decode(raw: bytes, named: str | None, notes: list[str]) -> str:
     encoding = next((name for mark, name in BYTE_ORDER_MARKS if raw.startswith(mark)), named)
-    if encoding is None and b"\0" in raw[:200]:
+    if encoding is None and raw[:200].count(0) > len(raw[:200]) // 4:
         encoding = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
     remedy = f"Save it as CSV UTF-8, or name its encoding, as with {how_to_say('encoding', 'cp850')}."
     try:

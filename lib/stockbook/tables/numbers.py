@@ -37,6 +37,12 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     return {mark for found in map(readings, set(cells)) if len(found) == 1 for mark in found}
 
 
+def marks_shown_by_counts(cells: Iterable[str]) -> set[str]:
+    """The same for whole numbers, where 1.234 can only be in thousands."""
+    whole = ([mark for mark, value in readings(cell).items() if value.is_integer()] for cell in set(cells))
+    return {marks[0] for marks in whole if len(marks) == 1}
+
+
 def parse_number(cell: str, marks: set[str], *, whole: bool, comma_separated: bool) -> float:
     """`marks` are the decimal marks in evidence, which settle a cell such as 1,234."""
     found = readings(cell)

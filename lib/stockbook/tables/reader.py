@@ -13,14 +13,15 @@ from stockbook.tables.cells import is_missing, parse_cell
 from stockbook.tables.columns import Column, Table
 from stockbook.tables.dates import parse_dates
 from stockbook.tables.grid import Grid, open_grids, require_readable
-from stockbook.tables.header import Header, Heading, find_header
-from stockbook.tables.numbers import marks_shown
+from stockbook.tables.header import Header, Heading, find_header, fold
+from stockbook.tables.numbers import marks_shown, marks_shown_by_counts
 from stockbook.tables.options import ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd
 
 NUMERIC = ("integer", "number")
+TOTALS = ("total", "totals", "totaux", "grandtotal", "sum", "somme")
 Rows = dict[int, list[str]]
 
 
@@ -94,6 +95,8 @@ def _body(header: Header, notes: list[str], problems: list[Problem]) -> Rows:
                 notes.append(f"row {number}, above the headings, is not read")
             elif cells == header.cells:
                 notes.append(f"row {number} repeats the headings")
+            elif fold(next(filter(None, cells))) in TOTALS and _lacks_a_value(cells, header):
+                problems.append(Problem("this looks like a row of totals", "Remove it.", row=number))
             elif any(cells[width:]):
                 cause = f"this row has {len(cells)} cells, but there are {width} headings"
                 remedy = "Remove the extra cells, or put quotes round a value that holds the separator."
@@ -112,6 +115,12 @@ def _body(header: Header, notes: list[str], problems: list[Problem]) -> Rows:
             Problem("there are headings but no rows", "Add the data below them.", row=header.row)
         )
     return rows
+
+
+def _lacks_a_value(cells: list[str], header: Header) -> bool:
+    """Tells a row of totals from a site that is named Total."""
+    needed = (h.position for h in header.headings if h.column.required and not h.column.may_be_empty)
+    return any(position >= len(cells) or not cells[position] for position in needed)
 
 
 def _frame(
@@ -135,7 +144,10 @@ def _frame(
             parsed[column.name] = parse_dates(cells, years, options.date_order)
         else:
             marks = {options.decimal_mark} if options.decimal_mark else marks_shown(cells) or file_marks
-            parsed[column.name] = _values(cells, column, marks, header.grid.delimiter == ",")
+            comma_separated = header.grid.delimiter == ","
+            if not marks and column.kind == "integer" and not comma_separated:
+                marks = marks_shown_by_counts(cells)
+            parsed[column.name] = _values(cells, column, marks, comma_separated)
         for number, value in zip(rows, parsed[column.name], strict=True):
             if value is None and column.required and not column.may_be_empty:
                 value = Problem("this cell has no value", "Fill it in, or remove the row.")
