@@ -5,6 +5,7 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import psutil
@@ -103,28 +104,29 @@ def test_a_cell_that_hangs(pond):
     assert_recovers(pond)
 
 
-def test_a_full_disk(pond, tmp_path):
-    build = pond.root / "build"
-    kept = shutil.copytree(build, tmp_path / "kept")
-    if subprocess.run(
-        ["mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", build], capture_output=True
-    ).returncode:
-        # Without the right to mount a small disk, a cap on file size makes the same writes fail.
-        done = pond.stockbook(
-            "build", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
-        )
-        assert (done.returncode, "File too large" in done.stderr) == (1, True)
-        assert_recovers(pond)
-        return
-    try:
-        shutil.copytree(kept, build, dirs_exist_ok=True)
-        (build / "filler").write_bytes(bytes(shutil.disk_usage(build).free - 8192))
-        done = pond.stockbook("build")
-        assert (done.returncode, "No space left" in done.stderr) == (1, True)
-        (build / "filler").unlink()
-        assert_recovers(pond)
-    finally:
-        subprocess.run(["umount", "--lazy", build], check=True)
+# build/ becomes a disk with 8 kB free, in a mount namespace that ends with the command. What is left is copied out.
+ON_A_FULL_DISK = """mv build before; mkdir build; mount -t tmpfs -o size=4m tmpfs build; cp -a before/. build
+head -c 8192 /dev/zero > build/spare; head -c 4M /dev/zero > build/filler 2> /dev/null || rm build/spare
+"$0" -m stockbook build || status=$?
+rm build/filler; cp -a build after; exit $status"""
+
+
+def test_a_full_disk(pond):
+    private = ["unshare", "--map-root-user", "--mount", "sh", "-ec"]
+    trial = [*private, "mount -t tmpfs tmpfs build"]
+    if not shutil.which("unshare") or subprocess.run(trial, cwd=pond.root, capture_output=True).returncode:
+        pytest.skip("needs a mount namespace")
+    command = [*private, ON_A_FULL_DISK, sys.executable]
+    done = subprocess.run(command, cwd=pond.root, capture_output=True, text=True)
+    assert (done.returncode, "No space left" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
+    (pond.root / "after").replace(pond.root / "build")
+    assert_recovers(pond)
+
+
+def test_a_quota_on_file_size(pond):
+    done = pond.stockbook("build", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    assert (done.returncode, "File too large" in done.stderr) == (1, True)
+    assert_recovers(pond)
 
 
 def test_two_builds_at_once(pond):
