@@ -1,7 +1,15 @@
 """Compile once, sample, refit; and the one check that every fit must pass."""
 
 from stockbook.inference.check import Diagnostics, FitError, diagnose
-from stockbook.inference.sampling import FITS, Attempt, checked_fit, compile_model, draws_of, sample
+from stockbook.inference.sampling import (
+    FITS,
+    Attempt,
+    checked_fit,
+    compile_model,
+    draws_of,
+    sample,
+    side_by_side,
+)
 
 __all__ = [
     "FITS",
@@ -13,4 +21,5 @@ __all__ = [
     "diagnose",
     "draws_of",
     "sample",
+    "side_by_side",
 ]

@@ -2,7 +2,8 @@
 
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -78,6 +79,13 @@ def sample(
         return nutpie.sample(compiled, **asdict(attempt), progress_bar=False, save_warmup=False, **options)
 
     return checked_fit(draw, params, name, tune=tune, target_accept=target_accept)
+
+
+def side_by_side[Case, Result](fit: Callable[[Case], Result], cases: Iterable[Case]) -> dict[Case, Result]:
+    """Fit each case, two at a time: one samples while Python checks the other. Share no generator."""
+    cases = list(cases)
+    with ThreadPoolExecutor(2) as pool:
+        return dict(zip(cases, pool.map(fit, cases), strict=True))
 
 
 def draws_of(fit: xr.DataTree, variable: str) -> np.ndarray:

@@ -61,6 +61,13 @@ class Run[Params: EditionParams]:
         # A chapter that samples nothing should not pay for importing PyMC.
         return getattr(sys.modules.get("stockbook.inference"), "FITS", {})
 
+    def _fits_in_order(self) -> list[dict[str, Any]]:
+        # The fits of one study may run side by side, and finish in any order.
+        studies = [name.split(":")[0] for name in self._fits()]
+        return sorted(
+            self._fits().values(), key=lambda f: (studies.index(f["name"].split(":")[0]), f["name"])
+        )
+
     def rng(self, purpose: str) -> np.random.Generator:
         """A generator of its own for each purpose, so that switching one study off moves no other."""
         return np.random.default_rng([self.params.seed, zlib.crc32(purpose.encode())])
@@ -109,7 +116,7 @@ class Run[Params: EditionParams]:
 
     def show_diagnostics(self) -> None:
         """The fit check of every fit so far. Fits named "study: case" share a row."""
-        fits = pd.DataFrame(self._fits().values())
+        fits = pd.DataFrame(self._fits_in_order())
         if fits.empty:
             return
         studies = fits.groupby(fits["name"].str.split(":").str[0], sort=False)
@@ -144,19 +151,23 @@ class Run[Params: EditionParams]:
         )
         reproduced, differs, lost = counts.sum()
         say(
-            f"Of {plural(len(card), 'printed value')}, **{reproduced:,} came back** within tolerance,",
-            f"{differs:,} came out differently and {lost:,} cannot be recomputed.",
+            f"Of {plural(len(card), 'printed value')}, **{reproduced:,} came back** within tolerance",
+            f"and {differs or 'none'} came out differently.",
+            f"Another {lost} cannot be recomputed from what is printed." if lost else "",
             f"The [scorecard](../reproduction/{self.chapter.name}.html) sets each beside its recomputed value.",
         )
         show_table(
-            counts.rename(columns=verdicts).rename_axis("Printed in").reset_index(),
+            counts.rename(columns=verdicts).rename_axis("Place in the report").reset_index(),
             "Verdicts on the report's printed values.",
         )
         missed = card[card["verdict"] != "reproduced"].sort_values("matters", ascending=False, kind="stable")
         if len(missed):
             reasons = missed.groupby("reason", sort=False)["source"]
             table = pd.DataFrame(
-                {"Printed in": reasons.agg(lambda s: ", ".join(s.unique())), "Values": reasons.size()}
+                {
+                    "Place in the report": reasons.agg(lambda s: ", ".join(s.unique())),
+                    "Values": reasons.size(),
+                }
             )
             show_table(
                 table.assign(Reason=table.index),
@@ -169,7 +180,7 @@ class Run[Params: EditionParams]:
                 {"matters": {"": "no"}}
             )
             headings = {
-                "place": "Place",
+                "place": "Place in the report",
                 "printed": "Printed",
                 "finding": "Finding",
                 "matters": "Changes a conclusion",
@@ -191,7 +202,7 @@ class Run[Params: EditionParams]:
             "chapter": self.chapter.name,
             "seed": self.params.seed,
             **self._inputs,
-            "fits": list(self._fits().values()),
+            "fits": self._fits_in_order(),
             "headlines": self._headlines,
         }
         text = json.dumps(record, indent=1, ensure_ascii=False)

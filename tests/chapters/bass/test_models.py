@@ -75,3 +75,18 @@ def test_with_known_catchability_every_reading_is_catch_over_catchability(method
         np.array([400.0, 800, 200]), np.array([10.0, 20, 5]), shape, shape / 0.002, np.random.default_rng(0)
     )
     assert np.median(draws) == pytest.approx(20_000, rel=0.03)
+
+
+def test_refits_side_by_side_equal_those_made_in_turn():
+    from stockbook.inference import compile_model, side_by_side
+
+    params = bass.CHAPTER.params(year=2010)
+    totals = bass.Totals.of(bass.load_hauls(params, bass.CHAPTER.load(params)))
+    compiled = compile_model(bass.hierarchical_model(totals))
+
+    def refit(year):
+        return bass.fit_totals(compiled, totals.without(years=[year]), params, f"Without: {year}").abundance
+
+    together = side_by_side(refit, [2001, 2002, 2003])
+    assert all(together[year].equals(refit(year)) for year in together)
+    assert 2002 not in together[2002].index

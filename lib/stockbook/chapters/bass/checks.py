@@ -10,7 +10,7 @@ from stockbook.chapters.bass.models import haul_counts
 from stockbook.chapters.bass.params import BassParams
 from stockbook.chapters.bass.totals import Totals
 from stockbook.chapters.bass.unmarked import every_year, from_catches
-from stockbook.inference import draws_of
+from stockbook.inference import draws_of, side_by_side
 
 REPLICATES = 500
 
@@ -40,23 +40,23 @@ def dispersion(rows: pd.DataFrame) -> float | None:
     return float(((rows["catch"] - expected) ** 2 / expected).sum() / freedom) if freedom else None
 
 
+def _refits[Case](compiled: Any, rests: dict[Case, Totals], params: BassParams, name: str) -> dict[Case, Fit]:
+    possible = (case for case, rest in rests.items() if rest.has_recaptures)
+    return side_by_side(lambda case: refit_totals(compiled, rests[case], params, f"{name}: {case}"), possible)
+
+
 def leave_traps_out(compiled: Any, full: Fit, params: BassParams) -> pd.DataFrame:
     """By year and trap: the median without that trap, relative to the median with all, less one."""
-    changes = {}
-    for trap in full.totals.fitted_traps:
-        if (rest := full.totals.without(traps=[trap])).has_recaptures:
-            refit = refit_totals(compiled, rest, params, f"Leave one trap out: {trap}")
-            changes[trap] = refit.abundance["estimate"] / full.abundance["estimate"] - 1
-    return pd.DataFrame(changes, index=full.abundance.index)
+    rests = {trap: full.totals.without(traps=[trap]) for trap in full.totals.fitted_traps}
+    refits, medians = _refits(compiled, rests, params, "Leave one trap out"), full.abundance["estimate"]
+    changes = {trap: refit.abundance["estimate"] / medians - 1 for trap, refit in refits.items()}
+    return pd.DataFrame(changes, index=medians.index)
 
 
 def leave_years_out(compiled: Any, totals: Totals, params: BassParams, name: str) -> dict[int, Fit]:
-    rests = {year: totals.without(years=[year]) for year in totals.fitted_years}
-    return {
-        y: refit_totals(compiled, rest, params, f"{name}: {y}")
-        for y, rest in rests.items()
-        if rest.has_recaptures
-    }
+    return _refits(
+        compiled, {year: totals.without(years=[year]) for year in totals.fitted_years}, params, name
+    )
 
 
 def predict_left_out(
@@ -81,11 +81,10 @@ def retrospective(
     compiled: Any, totals: Totals, hauls: pd.DataFrame, params: BassParams, rng: np.random.Generator
 ) -> dict[int, pd.Series]:
     """The medians that each of the last few years' data would have given."""
-    peels = {}
-    for last in sorted(hauls["year"].unique())[::-1][1 : params.retrospective_peels + 1]:
-        if (rest := totals.without(years=totals.years[totals.years > last])).has_recaptures:
-            refit = refit_totals(compiled, rest, params, f"Retrospective: {last}")
-            series = every_year(refit, hauls[hauls["year"] <= last], params.unmarked_method, rng)["estimate"]
-            if last in series.index:
-                peels[int(last)] = series
-    return peels
+    last_years = sorted(hauls["year"].unique())[::-1][1 : params.retrospective_peels + 1]
+    rests = {int(last): totals.without(years=totals.years[totals.years > last]) for last in last_years}
+    peels = {
+        last: every_year(refit, hauls[hauls["year"] <= last], params.unmarked_method, rng)["estimate"]
+        for last, refit in _refits(compiled, rests, params, "Retrospective").items()
+    }
+    return {last: series for last, series in peels.items() if last in series.index}
