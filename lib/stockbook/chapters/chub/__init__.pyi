@@ -9,6 +9,7 @@ from .data_figures import plot_increments as plot_increments
 from .data_figures import plot_length_frequency as plot_length_frequency
 from .data_figures import plot_matrices as plot_matrices
 from .data_figures import plot_scan as plot_scan
+from .data_figures import plot_totals as plot_totals
 from .dynamics import step_years as step_years
 from .figures import plot_alternatives as plot_alternatives
 from .figures import plot_answer as plot_answer
@@ -27,11 +28,15 @@ from .histories import increments_since_tagging as increments_since_tagging
 from .models import growth_matrix as growth_matrix
 from .models import lsmr_model as lsmr_model
 from .models import negative_binomial as negative_binomial
+from .scan import against_totals as against_totals
 from .scan import scan_behind as scan_behind
 from .simulate import World as World
 from .simulate import simulate_river as simulate_river
 from .studies import alternatives as alternatives
 from .studies import cell_fits as cell_fits
 from .studies import edition_case as edition_case
-from .studies import simulated_case as simulated_case
+from .studies import fitted_growth as fitted_growth
 from .studies import yearly_matrices as yearly_matrices
+from .trials import recovery as recovery
+from .trials import simulated_case as simulated_case
+from .trials import without_noise as without_noise

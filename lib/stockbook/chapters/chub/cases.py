@@ -63,7 +63,10 @@ class Case:
     @property
     def fitted(self) -> np.ndarray:
         """By kind, gear, year and length: the counts that enter the likelihood."""
-        return ~np.isnan(self.grid.counts) & self.grid.fished[:, :, None] & self.tagged
+        fitted = ~np.isnan(self.grid.counts) & self.grid.fished[:, :, None] & self.tagged
+        # Only repeats can explain a recapture in the first year.
+        fitted[KINDS.index("recaptures"), :, 0] &= self.repeat_captures
+        return fitted
 
     def inputs(self) -> dict[str, np.ndarray]:
         grid, bins = self.grid, len(LOWER_EDGES)

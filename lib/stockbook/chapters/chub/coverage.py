@@ -7,7 +7,7 @@ import numpy as np
 
 from stockbook.chapters.chub.fitting import Lsmr
 from stockbook.chapters.chub.simulate import World, simulate_river
-from stockbook.chapters.chub.studies import simulated_case
+from stockbook.chapters.chub.trials import simulated_case
 from stockbook.study import Recovery, Study
 
 REPLICATES = 50

@@ -83,6 +83,20 @@ def plot_scan(scan: pd.DataFrame) -> Figure:
     return figure
 
 
+def plot_totals(totals: pd.DataFrame) -> Figure:
+    figure, axes = new_figure(height=2.5)
+    axes.axhline(100, color=GREY, linewidth=0.8)
+    for number, (gear, rows) in enumerate(totals.groupby("gear")):
+        share, colour = 100 * rows["transcribed"] / rows["printed"], PALETTE[3 - number]
+        faces = np.where(rows["unknown"] > 0, "white", colour)
+        axes.scatter(rows["year"] + 0.2 * number - 0.1, share, 24, faces, edgecolors=colour)
+        axes.plot([], [], "o", color=colour, label=gear)
+    axes.set(ylabel="Share of the printed total (%)", ylim=(0, None))
+    axes.legend(loc="lower left")
+    year_axis(axes)
+    return figure
+
+
 def plot_length_frequency(cells: pd.DataFrame, case: Case) -> Figure:
     """`cells` has a `count` for each year and length."""
     figure, axes = new_figure(height=4.2)

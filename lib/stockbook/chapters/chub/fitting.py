@@ -1,6 +1,8 @@
 """Modes, Laplace approximations and posterior draws of the LSMR, all from one compiled function."""
 
 import math
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -70,7 +72,10 @@ class Lsmr:
         return self._function(*(point[place].reshape(shape) for place, shape in self._layout))
 
     def _density(self, point: np.ndarray) -> tuple[float, np.ndarray]:
-        density, *rest = self._evaluate(point)
+        try:
+            density, *rest = self._evaluate(point)
+        except ZeroDivisionError:  # Numba's answer to a scale that has underflowed, far from any mode
+            return -math.inf, np.zeros_like(point)
         return float(density), np.concatenate(rest[: len(self._layout)], axis=None)
 
     def _cost(self, point: np.ndarray) -> tuple[float, np.ndarray]:
@@ -127,6 +132,16 @@ class Lsmr:
         values = self.values(case, best.x[None]).isel(draw=0)
         return Mode(case, best.x, root, np.array([-climb.fun for climb in climbs]), values)
 
+    def modes[Key](
+        self, cases: Mapping[Key, Case], rng: np.random.Generator, starts: int, near: Mode | None = None
+    ) -> dict[Key, Mode]:
+        """The mode of each case that has one. A side study's failure should not cost the edition its answer."""
+        found = {}
+        for key, case in cases.items():
+            with suppress(FitError):
+                found[key] = self.mode(case, rng, starts, near)
+        return found
+
     def laplace(self, mode: Mode, rng: np.random.Generator, name: str, draws: int = 1000) -> np.ndarray:
         """Draws of a positive quantity, whose logarithm is taken as linear in the parameters near the mode."""
         nudged = self.values(mode.case, mode.point + STEP * mode.root.T, [name])[name].to_numpy()
@@ -164,4 +179,4 @@ class Lsmr:
             }
             return xr.DataTree.from_dict(groups)
 
-        return checked_fit(draw, params, name, tune=250, target_accept=0.9)
+        return checked_fit(draw, params, name, tune=150)

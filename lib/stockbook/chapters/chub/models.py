@@ -17,6 +17,9 @@ from stockbook.chapters.chub.grid import BIN_WIDTH, LOWER_EDGES, MIDPOINTS
 RECRUITMENT_SD = 0.9  # Appendix B
 MM_PER_CM = 10
 LONGEST_STEP = 28  # bins in a year
+# The least length at half selection, in mm. Few smaller fish are tagged, so the counts cannot tell lower values
+# apart, and chains that wander among them mix badly.
+SELECTION_FLOOR = 80
 
 
 def growth_matrix(asymptotic_length: Any, growth_rate: Any, growth_scale: Any) -> Any:
@@ -80,7 +83,7 @@ def lsmr_model(case: Case) -> pm.Model:
         pm.Deterministic("recruits", recruits[EARLY_YEARS:], dims="year")
 
         # Capture: T1.7, T1.16 and the rate in T1.17.
-        half_selected = pm.LogNormal("half_selected", np.log(150), 0.5, dims="gear")
+        half_selected = SELECTION_FLOOR + pm.LogNormal("selection_offset", np.log(80), 0.8, dims="gear")
         selection_width = pm.LogNormal("selection_width", np.log(30), 0.7, dims="gear")
         selectivity = pt.sigmoid((MIDPOINTS - half_selected[:, None]) / selection_width[:, None])
         pm.Deterministic("selectivity", selectivity, dims=("gear", "length"))

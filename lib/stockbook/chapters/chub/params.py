@@ -46,7 +46,10 @@ class ChubParams(EditionParams):
     )
     starts: int = Field(4, ge=1, le=50, description="Starting points in the search for the highest mode.")
     peels: int = Field(5, ge=0, le=20, description="Years removed, one at a time, in the retrospective.")
-    simulation_tests: bool = Field(True, description="Whether to run the simulation tests of Appendix A.")
+    simulation_tests: bool = Field(
+        True,
+        description="Whether to run Appendix A's simulation tests, and simulate increments if none are given.",
+    )
 
     @model_validator(mode="after")
     def _yearly_growth_has_a_source(self) -> Self:

@@ -145,6 +145,14 @@ def counts_table(cells: pd.DataFrame) -> pd.DataFrame:
     return wide.rename_axis(columns=None).reset_index()
 
 
+def against_totals(cells: pd.DataFrame, by_gear: pd.DataFrame) -> pd.DataFrame:
+    """By gear and year: the sum of the known cells, the number of unknown ones, and Table 5's total."""
+    cells = cells[cells["table"] != ALL_GEARS]
+    groups = cells.assign(gear=cells["table"].map(lambda table: TABLES[table][0])).groupby(["gear", "year"])
+    sums = groups["count"].agg(transcribed="sum", unknown=lambda counts: counts.isna().sum()).astype(int)
+    return sums.reset_index().merge(by_gear.rename(columns={"captures": "printed"}))
+
+
 def read_scan(folder: Path) -> pd.DataFrame:
     text = dict.fromkeys(["scanned", "damage", "status", "rule"], "str")
     return pd.read_csv(

@@ -1,4 +1,4 @@
-"""The cases that an edition fits: its own, the alternatives to it, and those of simulated rivers."""
+"""The cases that an edition fits: its own and the alternatives to it; and what a fit implies."""
 
 from dataclasses import replace
 
@@ -9,11 +9,12 @@ import xarray as xr
 from stockbook.chapter import Tables
 from stockbook.chapters.chub.cases import Case
 from stockbook.chapters.chub.data import counts_of, increments_of
+from stockbook.chapters.chub.fitting import Mode
 from stockbook.chapters.chub.grid import Grid
 from stockbook.chapters.chub.growth import growth_by_year, matrices_from_draws, matrices_from_table
 from stockbook.chapters.chub.histories import count_captures
+from stockbook.chapters.chub.models import growth_matrix
 from stockbook.chapters.chub.params import ChubParams
-from stockbook.chapters.chub.simulate import Simulation, World
 
 GROWTH_RATE_CV = 0.4  # Section 3.3: k is 0.246, with an SD of 0.106.
 
@@ -93,15 +94,6 @@ def alternatives(case: Case, params: ChubParams, tables: Tables) -> dict[tuple[s
     return cases
 
 
-def simulated_case(world: World, simulation: Simulation, repeat_captures: bool) -> Case:
-    """What an analyst would fit who knew the average growth curve and the tagging sizes."""
-    counts = count_captures(simulation.histories, repeat_captures)
-    grid = Grid.from_table(counts, simulation.truth.index.to_numpy())
-    return Case(
-        grid, repeat_captures, dict(world.smallest_tagged), world.asymptotic_length, world.growth_rate
-    )
-
-
 def cell_fits(case: Case, values: xr.Dataset) -> pd.DataFrame:
     """Each fitted count, with its expectation and Pearson residual at one set of parameter values."""
     expected = values["expected"]
@@ -110,3 +102,11 @@ def cell_fits(case: Case, values: xr.Dataset) -> pd.DataFrame:
     cells = pd.DataFrame({name: np.ravel(column) for name, column in columns.items()}, case.grid.index())
     cells["residual"] = (cells["observed"] - cells["expected"]) / cells["sd"]
     return cells[case.fitted.ravel()].reset_index()
+
+
+def fitted_growth(mode: Mode) -> np.ndarray:
+    """The fit's transition matrix, averaged over the years if each has its own."""
+    if mode.case.matrices is not None:
+        return mode.case.matrices.mean(axis=0)
+    curve = (float(mode.values[name]) for name in ("asymptotic_length", "growth_rate", "growth_scale"))
+    return growth_matrix(*curve).eval(mode="FAST_COMPILE")
