@@ -7,6 +7,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+# Preloading would fetch the style sheet, which a page opened from disk may not do.
+AXE = {"resultTypes": ["violations"], "preload": False}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
@@ -45,7 +47,7 @@ def test_every_page_fits_a_phone_and_is_accessible(site, page):
     for path in sorted(site.rglob("*.html")):
         page.goto(path.as_uri())
         page.evaluate("document.fonts.ready")
-        violations = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+        violations = Axe().run(page, options=AXE).response["violations"]
         faults += [
             (path, v["id"], v["nodes"][0]["html"])
             for v in violations

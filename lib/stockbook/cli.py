@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from stockbook.book import skip_unused_grammars
 from stockbook.errors import InputError, Problem
 from stockbook.root import find_root, shown
 
@@ -199,6 +200,7 @@ def calibrate(chapters: Annotated[list[str] | None, typer.Argument(help="Default
 def main() -> None:
     # A polite kill stops a build as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    skip_unused_grammars()
     try:
         app()
     except InputError as error:

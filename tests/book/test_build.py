@@ -79,7 +79,7 @@ def test_since_the_last_edition_follows_the_stored_runs(built):
     built.write("params/pond/2024-b&b.yaml", "year: 2024\nsamples_file: other.csv")
     assert ran(built.build()) == ["pond 2023", "pond 2024-b&b"]
     text = built.text("pond", "2024")
-    assert "1,200 for 2023 600 for 2023 750 for 2024" in text
+    assert "2023: 1,200 2023: 600 2024: 750" in text
     assert "2023 recaptured 10 20" in text
     assert "samples_file went from other.csv to data/pond/samples.csv" in text
     assert "This is a variant of 2024" in built.text("pond", "2024-b&b")

@@ -13,6 +13,8 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from stockbook.book import skip_unused_grammars
+
 KERNEL = "stockbook-build"
 
 
@@ -88,6 +90,7 @@ def execute(job: dict[str, Any], private: Path) -> None:
 
 
 def main() -> None:
+    skip_unused_grammars()
     job = json.loads(sys.stdin.readline())
     try:
         with tempfile.TemporaryDirectory(prefix="stockbook-") as folder:

@@ -13,6 +13,8 @@ from bs4 import BeautifulSoup, Tag
 
 FORMULA = re.compile(r"\s*[=+\-@]")
 NUMBER = re.compile(r"[+-]?[\d,]*\.?\d+([eE][+-]?\d+)?%?")
+LISTING = re.compile(r'(?<=<div class="highlight"><pre>).*?(?=</pre>)', re.DOTALL)
+SET_ASIDE = "<!--listing-->"
 #: A longer table scrolls in its own box.
 LONG_TABLE = 30
 
@@ -31,7 +33,9 @@ class Article:
     """`files` is the folder, beside the page, for its images and downloads."""
 
     def __init__(self, html: str, files: Path, links: Mapping[str, str | None]) -> None:
-        self.soup, self.files = BeautifulSoup(html, "html.parser"), files
+        # Listings hold most of a page's tags, and need no finishing, so they wait outside the parser.
+        self._listings = LISTING.findall(html)
+        self.soup, self.files = BeautifulSoup(LISTING.sub(SET_ASIDE, html), "html.parser"), files
         self._name_headings()
         self._number_figures()
         self._number_tables()
@@ -39,6 +43,10 @@ class Article:
         # Whatever can scroll sideways must be reachable by keyboard.
         for box in self.soup.select("pre, div.math"):
             box["tabindex"] = "0"
+
+    def html(self) -> str:
+        listings = iter(self._listings)
+        return re.sub(SET_ASIDE, lambda _: next(listings), str(self.soup))
 
     def save(self, name: str, content: bytes) -> str:
         self.files.mkdir(parents=True, exist_ok=True)
@@ -69,7 +77,7 @@ class Article:
         for heading in self.soup.select("h2, h3, dt"):
             slug = re.sub(r"\W+", "-", heading.get_text().lower()).strip("-") or "section"
             used[slug] += 1
-            heading["id"] = slug if used[slug] == 1 else f"{slug}-{used[slug]}"
+            heading.attrs.setdefault("id", slug if used[slug] == 1 else f"{slug}-{used[slug]}")
 
     def _label(self, figure: Tag, kind: str, number: int) -> None:
         figure["id"] = f"{kind.lower()}-{number}"

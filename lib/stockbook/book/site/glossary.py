@@ -7,10 +7,19 @@ GLOSSARY = {
     "Divergence": "A step at which the sampler lost its way. Even one casts doubt on a fit, so none is allowed.",
     "Edition": "A chapter run with one parameter file. An edition sees no observation later than its year.",
     "Effective sample size (ESS)": "How many independent draws the sampler's correlated draws are worth.",
+    "Erratum": "A place where a report disagrees with itself, as when a total is not the sum of its parts.",
     "Hierarchical model": "A model in which related quantities share a distribution, so that each informs the others.",
-    "Interval, 95%": "The 2.5th to the 97.5th percentile of the posterior, unless a page says otherwise.",
+    "Interval, 95%": (
+        "A range with a 95% chance of holding the true value, if the model is right. It runs from the 2.5th to "
+        "the 97.5th percentile of the posterior, unless a page says otherwise."
+    ),
+    "Least squares": "Fitting that makes the sum of squared errors (SSE) as small as it can be.",
     "Likelihood": "The probability of the observations, as a function of the unknown quantities.",
+    "Logit": "The logarithm of the odds, which stretches a probability over the whole number line.",
+    "Lognormal": "The distribution of a positive quantity whose logarithm is normal. Its upper tail is long.",
+    "Mark": "A tag, or a fish that carries one.",
     "Median": "The value with even odds of being too high or too low.",
+    "Mode": "The most probable value.",
     "Mohn's rho": (
         "The mean relative difference between the last estimate of each shortened series and the full "
         "series' estimate of the same year. Zero means no drift."
@@ -21,7 +30,14 @@ GLOSSARY = {
     "Predictive check": "A comparison of the observations with data simulated from the fitted model.",
     "Prior": "The probability distribution of an unknown quantity before the data are used.",
     "R-hat": "A measure of whether independent chains of the sampler agree. Values up to 1.01 pass.",
+    "Recapture": "A catch of a fish that was marked earlier.",
     "Retrospective analysis": "Refitting with the latest years removed, to see whether estimates drift as data arrive.",
+    "Sampler": (
+        "A program that takes a random walk through a posterior. Each step is a draw, each walk is a chain, "
+        "and the draws together stand for the posterior."
+    ),
     "Scorecard": "Each value that a report printed, beside its recomputed value and a verdict.",
+    "Standard error": "The standard deviation of an estimate, over repeats of the sampling.",
+    "Tolerance": "How far a recomputed value may lie from the printed one, and still count as reproduced.",
     "Variant": "An edition that differs from its year's base edition in data or settings.",
 }

@@ -1,11 +1,8 @@
 """Writing every page of the site."""
 
 import json
-import math
 import shlex
 import shutil
-from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +14,9 @@ from stockbook.book.site.article import Article, spreadsheet_safe
 from stockbook.book.site.changes import compare, setting
 from stockbook.book.site.glossary import GLOSSARY
 from stockbook.book.site.notebook import TEMPLATES, notebook_html
-from stockbook.book.site.shelf import Shelf, StoredRun, Volume, read_rows
+from stockbook.book.site.numbers import beside, number
+from stockbook.book.site.shelf import Shelf, StoredRun, Volume
+from stockbook.book.site.verdicts import in_words, scorecard_of
 from stockbook.provenance import study_code_hash
 
 BACK_PAGES = {
@@ -28,43 +27,11 @@ BACK_PAGES = {
 }
 
 
-def number(text: str | float, digits: int = 3) -> str:
-    if text == "":
-        return "–"
-    value = float(f"{float(text):.{digits}g}")
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
-    written = f"{value:,.{decimals}f}".replace("-", "−")
-    return written.rstrip("0").rstrip(".") if decimals else written
-
-
-@dataclass(frozen=True)
-class Scorecard:
-    run: StoredRun
-    rows: list[dict[str, str]]
-    errata: list[dict[str, str]]
-
-    @property
-    def counts(self) -> Counter[str]:
-        return Counter(row["verdict"] for row in self.rows)
-
-    @property
-    def reasons(self) -> list[dict[str, Any]]:
-        """The values that did not come back, by reason, those that matter first."""
-        groups: dict[str, list[dict[str, str]]] = {}
-        for row in sorted(self.rows, key=lambda row: not row["matters"]):
-            if row["verdict"] != "reproduced":
-                groups.setdefault(row["reason"], []).append(row)
-        return [
-            {"reason": reason, "rows": rows, "matters": bool(rows[0]["matters"]), "number": place}
-            for place, (reason, rows) in enumerate(groups.items(), start=1)
-        ]
-
-
 class SiteWriter:
     def __init__(self, shelf: Shelf, root: Path, folder: Path) -> None:
         self.shelf, self.root, self.folder = shelf, root, folder
         self.built = [volume for volume in shelf if volume.runs]
-        self.scorecards = {v.chapter.name: card for v in self.built if (card := self._scorecard(v))}
+        self.scorecards = {v.chapter.name: card for v in self.built if (card := scorecard_of(v, root))}
         self.order = (
             {"index.html": "Front page"} | {v.latest.url: v.chapter.title for v in self.built} | BACK_PAGES
         )
@@ -78,14 +45,13 @@ class SiteWriter:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        self.jinja.filters |= {"number": number, "setting": setting, "shell": shlex.quote}
-
-    def _scorecard(self, volume: Volume) -> Scorecard | None:
-        errata = read_rows(self.root / "data" / volume.chapter.name / "errata.csv")
-        for run in sorted(volume.runs, key=lambda run: run.is_variant):
-            if rows := read_rows(run.folder / "scorecard.csv"):
-                return Scorecard(run, rows, sorted(errata, key=lambda erratum: not erratum["matters"]))
-        return None
+        self.jinja.filters |= {
+            "number": number,
+            "beside": beside,
+            "in_words": in_words,
+            "setting": setting,
+            "shell": shlex.quote,
+        }
 
     def page(self, path: str, title: str, template: str, place: str = "", **context: Any) -> Article:
         """`place` is the page of the book's order that this one stands for."""
@@ -97,7 +63,7 @@ class SiteWriter:
         html = self.jinja.get_template("layout.html").render(
             title=title,
             up=up,
-            body=Markup(str(article.soup)),
+            body=Markup(article.html()),
             contents=article.contents,
             order=self.order,
             place=place,

@@ -32,5 +32,7 @@ CHAPTER = Chapter(
         "Haul": "One emptying of one trap.",
         "Jackknife": "Refitting with one part of the data left out at a time, to see how much that part matters.",
         "Marks at large": "Tagged fish that are alive and can be caught.",
+        "Spawner": "An adult fish that has come to breed.",
+        "Trapnet": "A fixed net that leads fish into a pen, where they stay alive until it is hauled.",
     },
 )

@@ -45,12 +45,15 @@ def _refits[Case](compiled: Any, rests: dict[Case, Totals], params: BassParams, 
     return side_by_side(lambda case: refit_totals(compiled, rests[case], params, f"{name}: {case}"), possible)
 
 
-def leave_traps_out(compiled: Any, full: Fit, params: BassParams) -> pd.DataFrame:
-    """By year and trap: the median without that trap, relative to the median with all, less one."""
-    rests = {trap: full.totals.without(traps=[trap]) for trap in full.totals.fitted_traps}
-    refits, medians = _refits(compiled, rests, params, "Leave one trap out"), full.abundance["estimate"]
-    changes = {trap: refit.abundance["estimate"] / medians - 1 for trap, refit in refits.items()}
-    return pd.DataFrame(changes, index=medians.index)
+def leave_traps_out(
+    compiled: Any, totals: Totals, hauls: pd.DataFrame, params: BassParams, rng: np.random.Generator
+) -> pd.DataFrame:
+    """By year and trap: the median without that trap."""
+    rests = {trap: totals.without(traps=[trap]) for trap in totals.fitted_traps}
+    refits = _refits(compiled, rests, params, "Leave one trap out").items()
+    return pd.DataFrame(
+        {trap: every_year(fit, hauls, params.unmarked_method, rng)["estimate"] for trap, fit in refits}
+    )
 
 
 def leave_years_out(compiled: Any, totals: Totals, params: BassParams, name: str) -> dict[int, Fit]:

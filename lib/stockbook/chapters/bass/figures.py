@@ -111,7 +111,7 @@ def plot_agreement(
         log_axis(catchability, "xy")
         cv.xaxis.set_major_formatter(PercentFormatter(1, 0))
         cv.yaxis.set_major_formatter(PercentFormatter(1, 0))
-        titles = (f"{name}\nSpawners (fish)".strip(), "CV of spawners", "Catchability")
+        titles = ("Spawners (fish)", "CV of spawners", "Catchability")
         for axes, title in zip((abundance, cv, catchability), titles, strict=True):
             ends = (*axes.get_xlim(), *axes.get_ylim())
             limits = np.array([min(ends), max(ends)])
@@ -119,4 +119,7 @@ def plot_agreement(
             axes.set(title=title, xlabel=across, xlim=limits, ylim=limits)
             axes.tick_params(labelsize=8)
         abundance.set_ylabel(up)
+        catchability.text(
+            1.04, 0.5, name, transform=catchability.transAxes, rotation=-90, va="center", weight="bold"
+        )
     return figure
