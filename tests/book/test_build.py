@@ -19,6 +19,7 @@ slow = pytest.mark.slow
 def first_build(tmp_path_factory):
     pond = add_pond(empty_book(tmp_path_factory.mktemp("pond") / "book"))
     pond.write("params/pond/2023.yaml", "year: 2023")
+    pond.write("data/pond/reference/survey.csv", "perch\n700")
     assert pond.build().splitlines()[-1] == str(pond.root / "build/html/index.html")
     return pond
 
@@ -58,6 +59,7 @@ def test_only_a_change_of_content_makes_a_run_stale(built):
     [
         ("params/pond/2024.yaml", "2024", "2024\nseed: 2", "parameters"),
         ("notebooks/pond.ipynb", "Perch by year", "Perch", "notebook"),
+        ("data/pond/reference/survey.csv", "700", "710", "published values"),
         ("chapters/pond/chapter.py", "One row a year", "A row a year", "library code"),
         ("build/runs/pond/2024/run.json", '"numpy": "', '"numpy": "0', "package versions"),
     ],

@@ -45,10 +45,11 @@ def source_hashes(edition: Edition) -> dict[str, str]:
         ) from None
     code = "\n".join(source for kind, source, _ in sources if kind == "code")
     data = edition.root / "data" / edition.chapter.name
+    printed = [*(data / name for name in REFERENCE_FILES), *sorted(data.glob("reference/*"))]
     return {
         "notebook": sha256(repr(sources)),
         "library code": code_hash(imported_modules(code), edition.root),
-        "published values": sha256(repr([file_hash(data / name) for name in REFERENCE_FILES])),
+        "published values": sha256(repr([file_hash(file) for file in printed])),
     }
 
 
