@@ -13,8 +13,9 @@ survey_file: data/electrofishing/simulated_survey.csv
 # as_described counts them, as its methods do. Least squares is run on both; the rest follows this key.
 response: as_published
 
-# Refit the three Bayesian models without each of `folds` sets of sites. This is the slow step.
-compare_on_held_out_sites: true
+# The slow studies: the count model, and refits of the Bayesian models without each of `folds` sets of sites.
+count_model: true
+jackknife: true
 folds: 10
 
 seed: 1

@@ -13,6 +13,17 @@ def test_zippin_matches_the_three_pass_textbook_example():
     assert result.standard_error == pytest.approx(10.486, abs=5e-4)
 
 
+# Cowx (1983, p. 75) and Seber's example 7.4, as the tests of the R package FSA quote them.
+@pytest.mark.parametrize(("catches", "population"), [([72, 56, 46], 353), ([72, 56], 324), ([79, 28], 122)])
+def test_zippin_matches_the_published_examples(catches, population):
+    assert round(zippin(catches).estimate) == population
+
+
+def test_zippin_matches_the_published_standard_errors():
+    assert zippin([72, 56]).standard_error == pytest.approx(178.19, abs=0.005)
+    assert zippin([79, 28]).standard_error == pytest.approx(8.8, abs=0.05)
+
+
 @pytest.mark.parametrize(("first", "second"), [(79, 28), (5, 4), (10_000, 9_000)])
 def test_zippin_matches_the_two_pass_closed_form(first, second):
     result = zippin([first, second])

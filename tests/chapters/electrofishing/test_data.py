@@ -98,6 +98,9 @@ def test_impossible_calibration_rows_are_refused(load, cells, message):
         ("site,year,age,electrofisher,area,effort,cpue_catch\na,2003,fry,12B,200,600,5\n", "pass_1, pass_2"),
         (PASSES + ORDINARY.split("\n", 1)[1], "needs at least 10"),
         (PASSES + "".join(f"{i},2003,fry,12B,200,600,5,30,,,\n" for i in range(10)), "do not vary"),
+        (PASSES + ORDINARY + "a,2003,parr,12B,200,299,1,30,,,\n", "row 12, column cpue_catch: .* near 1"),
+        (PASSES + "".join(f"{i},2003,fry,12B,200,600,{i},{4 * i},,,\n" for i in range(1, 11)), "no scatter"),
+        (PASSES + "".join(f"{i},2003,fry,12B,200,600,{i},30,,,\n" for i in range(1, 11)), "no scatter"),
     ],
 )
 def test_tables_that_cannot_calibrate_are_refused(load, text, message):

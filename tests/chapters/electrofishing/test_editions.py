@@ -37,7 +37,10 @@ def test_counting_the_first_sweep_moves_the_results_as_the_erratum_says(book):
 
 @pytest.mark.parametrize("edition", ["1996", "1999", "2003"])
 def test_bambi_agrees_with_least_squares(book, edition):
-    assert estimates(book, edition)["largest_distance_from_least_squares"].item() < 4
+    found = estimates(book, edition)
+    # About 1 if the gaps are Monte Carlo error; a model's coefficients err together, so it varies widely.
+    assert found["distance_from_least_squares", "as_published", "root_mean_square"] < 2
+    assert found["largest_gap_from_least_squares"].item() < 0.1
 
 
 def test_intervals_cover_at_held_out_sites(book):
@@ -50,12 +53,19 @@ def test_intervals_cover_at_held_out_sites(book):
 
 
 @pytest.mark.parametrize("edition", ["1996", "1999"])
-def test_editions_with_one_electrofisher_drop_its_models_and_say_why(book, edition):
-    assert list(estimates(book, edition)["sse", "as_published"].index) == list("01234")
-    assert book.results("electrofishing", edition)["year"].max() == int(edition)
-    text = book.text("electrofishing", edition)
-    assert "every sweep has the same electrofisher (11A)" in text
-    assert "This survey is simulated" in text
+def test_editions_with_one_electrofisher_drop_its_models_and_say_why(book, rows, edition):
+    found = estimates(book, edition)
+    assert list(found["sse", "as_published"].index) == list("01234")
+    assert found["sweeps_fitted", "as_published"].item() == (rows["year"] <= int(edition)).sum()
+    assert "every sweep has the same electrofisher (11A)" in book.text("electrofishing", edition)
+
+
+def test_the_example_survey_is_labelled_and_kept_out_of_the_answer(book):
+    quantities = book.results("electrofishing", "2003")["quantity"]
+    assert "simulated_survey_mean" in set(quantities)
+    assert not quantities.str.startswith("survey").any()
+    assert "This survey is simulated" in book.text("electrofishing", "2003")
+    assert "survey" not in book.page("electrofishing/2003.html").select_one("div.answer").text
 
 
 @pytest.mark.slow
@@ -67,9 +77,7 @@ def test_a_crews_own_small_tables_build(scratch):
     survey = fry.head(3).assign(site=["$x_1$", "=1+1", "A&B"], year=2025, cpue_catch=[0, 30, 900])
     scratch.write("closed.csv", fry.to_csv(index=False))
     scratch.write("open.csv", survey.to_csv(index=False))
-    keys = (
-        "year: 2025\ncalibration_file: closed.csv\nsurvey_file: open.csv\nresponse: as_described\nfolds: 2\n"
-    )
+    keys = "year: 2025\ncalibration_file: closed.csv\nsurvey_file: open.csv\nresponse: as_described\n"
     scratch.write("params/electrofishing/2025.yaml", keys)
     scratch.build()
 

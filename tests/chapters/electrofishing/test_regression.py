@@ -73,6 +73,14 @@ def test_a_site_left_out_has_no_say_in_its_own_prediction(rows):
     assert list(np.isclose(before, after)) == list(at_site)
 
 
+def test_the_lookup_table_follows_table_5_and_stays_within_the_calibration(rows):
+    table = ef.lookup_table([2, 20, 100], rows)
+    assert list(table.loc[["parr_12B"], "cpue"]) == [20]
+    np.testing.assert_allclose(
+        table.loc["fry_11A", "estimate"], 10**0.845 * np.array([2, 20, 100]) ** 0.802, 0.005
+    )
+
+
 def test_models_drop_out_with_the_reason(rows):
     kept, dropped = ef.sort_models(rows[rows["year"] <= 1999])
     assert list(kept) == [0, 1, 2, 3, 4]

@@ -1,11 +1,8 @@
 from .chapter import CHAPTER as CHAPTER
-from .comparison import against_least_squares as against_least_squares
-from .comparison import compare_by_loo as compare_by_loo
-from .comparison import predict_held_out_sites as predict_held_out_sites
-from .comparison import score_held_out_sites as score_held_out_sites
-from .diagrams import count_diagram as count_diagram
-from .diagrams import line_diagram as line_diagram
-from .diagrams import site_and_year_diagram as site_and_year_diagram
+from .checks import against_least_squares as against_least_squares
+from .checks import compare_by_loo as compare_by_loo
+from .checks import predict_held_out_sites as predict_held_out_sites
+from .checks import score_held_out_sites as score_held_out_sites
 from .figures import plot_calibration as plot_calibration
 from .figures import plot_effects as plot_effects
 from .figures import plot_held_out as plot_held_out
@@ -14,9 +11,9 @@ from .figures import plot_residuals as plot_residuals
 from .figures import plot_responses as plot_responses
 from .figures import plot_survey as plot_survey
 from .figures import plot_sweeps as plot_sweeps
-from .fitting import Counts as Counts
-from .fitting import SharedRegression as SharedRegression
-from .fitting import SiteAndYear as SiteAndYear
+from .fits import Counts as Counts
+from .fits import SharedRegression as SharedRegression
+from .fits import SiteAndYear as SiteAndYear
 from .formulas import CALIBRATION_LINE as CALIBRATION_LINE
 from .formulas import TABLE_4 as TABLE_4
 from .formulas import sort_models as sort_models
@@ -40,6 +37,7 @@ from .regression import density_at as density_at
 from .regression import diagnose as diagnose
 from .regression import least_squares as least_squares
 from .regression import leave_out as leave_out
+from .regression import lookup_table as lookup_table
 from .simulate import simulate_sites as simulate_sites
 from .survey import flag_survey as flag_survey
 from .survey import predict_survey as predict_survey

@@ -20,7 +20,7 @@ CHAPTER = CalibrationChapter(
     tables=(CALIBRATION, SURVEY),
     check=check,
     report=Report(
-        "Chaput, G., D. Moore and D. Peterson. 2005. Predicting Atlantic salmon (Salmo salar) juvenile "
+        "Chaput, G., Moore, D., and Peterson, D. 2005. Predicting Atlantic salmon (Salmo salar) juvenile "
         "densities using catch per unit effort open site electrofishing. Can. Tech. Rep. Fish. Aquat. "
         "Sci. 2600.",
         year=2003,
@@ -29,6 +29,7 @@ CHAPTER = CalibrationChapter(
     glossary={
         "AIC": "Akaike's information criterion: a model's misfit plus a penalty for each parameter. Lower is "
         "better, and models within about 2 of each other are hard to tell apart.",
+        "Calibration": "A relation, fitted where both were measured, that turns a quick index into a density.",
         "CPUE": "Catch per unit of effort. In electrofishing, fish caught in 300 seconds of current.",
         "Electrofishing": "Catching fish by stunning them briefly with an electric field.",
         "Exposure": "In a model of counts, the amount of effort to which the expected count is proportional.",
@@ -41,5 +42,7 @@ CHAPTER = CalibrationChapter(
         "average, since it includes the scatter between observations.",
         "Removal estimate": "The number of fish in a closed site, judged from how fast the catch falls "
         "as pass after pass takes fish out.",
+        "Sweep": "One quick fishing of a site, whose catch gives the CPUE. The slower, thorough fishings that "
+        "give a removal estimate are passes.",
     },
 )

@@ -1,4 +1,4 @@
-"""Do the calibration line's intervals cover a known truth?"""
+"""Do the intervals for a survey cover a known truth?"""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.chapters.electrofishing.chapter import CHAPTER
-from stockbook.chapters.electrofishing.fitting import SharedRegression
+from stockbook.chapters.electrofishing.fits import SharedRegression, SiteAndYear
 from stockbook.chapters.electrofishing.formulas import CALIBRATION_LINE, design_matrix
 from stockbook.chapters.electrofishing.models import COEFFICIENT_SD, SIGMA_SCALE
 from stockbook.chapters.electrofishing.params import ElectrofishingParams
@@ -26,12 +26,19 @@ def _calibration() -> tuple[pd.DataFrame, SharedRegression]:
     return rows, SharedRegression(rows, PARAMS)
 
 
+@cache
+def _site_and_year() -> SiteAndYear:
+    return SiteAndYear(_calibration()[0], PARAMS)
+
+
 def _fit_name(rng: np.random.Generator) -> str:
     # A fit's name seeds it.
     return f"Coverage: {rng.integers(2**32)}"
 
 
-def _new_survey(rng: np.random.Generator, year_sd: float = 0.0) -> Iterator[Recovery]:
+def _new_survey(
+    rng: np.random.Generator, year_sd: float = 0.0, year_effects: bool = False
+) -> Iterator[Recovery]:
     rows, regression = _calibration()
     truth = least_squares(CALIBRATION_LINE, rows)
     survey = rows[rows["group"] == "parr_12B"].sample(SURVEY_SITES, replace=True, random_state=rng)
@@ -42,8 +49,8 @@ def _new_survey(rng: np.random.Generator, year_sd: float = 0.0) -> Iterator[Reco
         centre += rng.normal(0, year_sd, len(years))[codes]
         return sweeps.assign(log_density=rng.normal(centre, truth.mse**0.5))
 
-    survey = simulated(survey.assign(year=PARAMS.year + 1))
-    line, _ = regression.fit(simulated(rows), _fit_name(rng))
+    survey = simulated(survey.assign(year=PARAMS.year + 1, site=[f"new {i}" for i in range(SURVEY_SITES)]))
+    line, _ = (_site_and_year() if year_effects else regression).fit(simulated(rows), _fit_name(rng))
     densities, draws = 10 ** survey["log_density"].to_numpy(), 10 ** line.draw(survey, rng)
     for density, predicted in zip(densities, draws.T, strict=True):
         yield Recovery.from_draws("Density at one site", density, predicted)
@@ -73,7 +80,8 @@ STUDIES = (
     ),
     Study(
         "Truth drawn from the priors",
-        "Coefficients and scatter are drawn from the line's priors. It is fitted to data made with them.",
+        """Coefficients and scatter are drawn from the line's priors. It is fitted to data made with them.
+        The priors are so wide that a coefficient's bias, as a share of its size, rounds to zero.""",
         _from_prior,
         from_prior=True,
     ),
@@ -83,5 +91,11 @@ STUDIES = (
         about {10**YEAR_SD - 1:.0%}. The line, which has no year effect, is fitted regardless.""",
         partial(_new_survey, year_sd=YEAR_SD),
         assumptions_met=False,
+    ),
+    Study(
+        "Year errors, allowed for",
+        "The same year errors, but the model with site and year effects is fitted and predicts the survey.",
+        partial(_new_survey, year_sd=YEAR_SD, year_effects=True),
+        replicates=100,
     ),
 )

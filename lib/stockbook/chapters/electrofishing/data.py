@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 FEWEST_SWEEPS = 10
 MOST_ELECTROFISHERS = 10
+#: All the lines meet at a CPUE of 1, so catch rates in this range say next to nothing of a slope.
+NEAR_ONE = (0.8, 1.25)
 MOST_SURVEY_ROWS_A_YEAR = 10_000
 
 AGES = {
@@ -139,9 +141,12 @@ def check(params: ElectrofishingParams, tables: Tables) -> Iterator[Problem]:
         yield from year_has_rows(params.year, "calibration", calibration)
         if calibration.empty:
             return
-    removed = calibration.filter(regex="^(removal_estimate|pass_)").sum(axis=1)
+    # The passes' total stands in for an estimate yet to be computed, which would need SciPy.
+    removed = calibration.filter(regex="^pass_").sum(axis=1)
+    if "removal_estimate" in calibration:
+        removed = calibration["removal_estimate"].fillna(removed)
     sweeps = calibration[(calibration["cpue_catch"] > 0) & (removed > 0)]
-    yield from _line_can_be_fitted(sweeps, params.year)
+    yield from _line_can_be_fitted(sweeps, removed[sweeps.index], params.year)
     if survey is not None and len(sweeps):
         yield from _gear_was_calibrated(survey, sweeps, params.year)
         if survey["year"].value_counts().max() > MOST_SURVEY_ROWS_A_YEAR:
@@ -149,8 +154,10 @@ def check(params: ElectrofishingParams, tables: Tables) -> Iterator[Problem]:
             yield Problem(cause, "Split the survey into several files.", "survey")
 
 
-def _line_can_be_fitted(sweeps: pd.DataFrame, year: int) -> Iterator[Problem]:
-    groups = (300 * sweeps["cpue_catch"] / sweeps["effort"]).groupby([sweeps["age"], sweeps["electrofisher"]])
+def _line_can_be_fitted(sweeps: pd.DataFrame, removed: pd.Series, year: int) -> Iterator[Problem]:
+    cpue = 300 * sweeps["cpue_catch"] / sweeps["effort"]
+    groups = cpue.groupby([sweeps["age"], sweeps["electrofisher"]])
+    near_one = groups.transform("min").between(*NEAR_ONE) & groups.transform("max").between(*NEAR_ONE)
     needed = max(FEWEST_SWEEPS, groups.ngroups + 4)
     if len(sweeps) < needed:
         cause = f"up to {year}, only {len(sweeps)} rows have fish in both the quick sweep and the removals"
@@ -158,9 +165,34 @@ def _line_can_be_fitted(sweeps: pd.DataFrame, year: int) -> Iterator[Problem]:
     elif (models := sweeps["electrofisher"].nunique()) > MOST_ELECTROFISHERS:
         cause = f"{models} electrofishers are named, and the limit is {MOST_ELECTROFISHERS}"
         yield Problem(cause, "Name the model, not the single unit.", "calibration", column="electrofisher")
-    elif groups.nunique().max() == 1 or ((groups.min() == 1) & (groups.max() == 1)).any():
+    elif groups.nunique().max() == 1:
         cause = "the catch rates of an age and electrofisher do not vary, so no line can be fitted to them"
         yield Problem(cause, "Add sites with other catch rates.", "calibration", column="cpue_catch")
+    elif near_one.any():
+        row = int(near_one.idxmax())
+        cause = "every CPUE of this age and electrofisher is near 1 fish in 300 seconds, which gives no slope"
+        remedy = "Add sites with other catch rates, or remove these rows."
+        yield Problem(cause, remedy, "calibration", row, "cpue_catch")
+    elif any(
+        _lie_on_lines(sweeps.assign(x=cpue, y=fish / sweeps["area"]))
+        for fish in (removed, removed + sweeps["cpue_catch"])
+    ):
+        cause = "the densities follow exactly from the catch rates, with no scatter to judge an interval by"
+        remedy = "Give the removal estimates that were measured, not ones worked out from the quick sweep."
+        yield Problem(cause, remedy, "calibration")
+
+
+def _lie_on_lines(sweeps: pd.DataFrame) -> bool:
+    """Whether a log-log line for each age and electrofisher passes through all its points."""
+    import numpy as np
+
+    worst, spare_rows = 0.0, 0
+    for _, group in sweeps.groupby(["age", "electrofisher"]):
+        design, observed = np.vander(np.log10(group["x"]), 2), np.log10(group["y"])
+        coefficients, _, rank, _ = np.linalg.lstsq(design, observed)
+        worst = max(worst, np.abs(observed - design @ coefficients).max())
+        spare_rows += len(group) - int(rank)
+    return spare_rows > 0 and worst < 1e-6
 
 
 def _gear_was_calibrated(survey: pd.DataFrame, sweeps: pd.DataFrame, year: int) -> Iterator[Problem]:

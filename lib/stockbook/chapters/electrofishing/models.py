@@ -30,7 +30,8 @@ def site_and_year_model(rows: pd.DataFrame) -> bmb.Model:
         "log_cpue:group": bmb.Prior("Normal", mu=0, sigma=2),
         "1|site": effect,
         "1|year": effect,
-        "sigma": bmb.Prior("HalfNormal", sigma=SIGMA_SCALE),
+        # Kept off zero, or site effects could swallow all the scatter where each site is fished once.
+        "sigma": bmb.Prior("LogNormal", mu=np.log(0.2), sigma=0.5),
     }
     return bmb.Model(f"{CALIBRATION_LINE} + (1|site) + (1|year)", rows, priors=priors)
 

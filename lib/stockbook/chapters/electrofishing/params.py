@@ -22,7 +22,11 @@ class ElectrofishingParams(EditionParams):
         "as_published",
         description="Whether a density leaves out the fish of the quick sweep (as_published) or counts them.",
     )
-    compare_on_held_out_sites: bool = Field(
-        True, description="Refit the three Bayesian models without each fold of sites. Slow."
+    count_model: bool = Field(
+        False,
+        description="Also fit the count model. It is fitted anyway if the jackknife or a survey needs it.",
     )
-    folds: int = Field(10, ge=2, le=100, description="Sets of sites that are held out in turn.")
+    jackknife: bool = Field(
+        False, description="Refit the three Bayesian models without each set of sites. Slow."
+    )
+    folds: int = Field(10, ge=2, le=100, description="Sets of sites that the jackknife leaves out in turn.")

@@ -1,5 +1,6 @@
 """The report's own analysis: least squares, its AIC, its ANOVA and its jackknife residuals."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import stats
 
 from stockbook.chapters.electrofishing.formulas import CALIBRATION_LINE, design_matrix
 from stockbook.chapters.electrofishing.labels import term_name
+from stockbook.chapters.electrofishing.sweeps import calibrated_range
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,13 @@ def density_at(cpue: pd.Series | float, rows: pd.DataFrame, one_site: bool = Tru
     design = pd.get_dummies(rates.index, dtype=float).mul(np.log10(rates.to_numpy()), axis=0)
     design = design.rename(columns="log_cpue:group[{}]".format).assign(Intercept=1.0).set_axis(rates.index)
     return fit.predict(design.reindex(columns=fit.design.columns, fill_value=0.0), one_site)
+
+
+def lookup_table(rates: Iterable[float], rows: pd.DataFrame) -> pd.DataFrame:
+    """One site's density at each of these catch rates, for every group whose calibration spans it."""
+    ranges = calibrated_range(rows)
+    table = pd.concat(ranges.join(density_at(rate, rows)).assign(cpue=rate) for rate in rates)
+    return table[table["cpue"].between(table["lowest"], table["highest"])].sort_values(["group", "cpue"])
 
 
 def compare_by_aic(formulas: dict[int, str], rows: pd.DataFrame) -> pd.DataFrame:

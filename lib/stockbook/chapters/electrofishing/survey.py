@@ -20,14 +20,21 @@ def flag_survey(survey: pd.DataFrame, calibration: pd.DataFrame) -> pd.DataFrame
 
 
 def predict_survey(
-    rows: pd.DataFrame, line: Line, counts: InvertedCounts, rng: np.random.Generator
+    rows: pd.DataFrame, line: Line, counts: InvertedCounts | None, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each site's median and mean density, and for each year and age the mean over the sites fished."""
+    """Each site's median and mean density, and for each year and age the mean over the sites fished.
+
+    `counts` predicts the sweeps that caught nothing, and is needed only if there are any.
+    """
     sites, means = [], {}
     for year_and_age, visits in rows.groupby(["year", "age"]):
         caught, empty = visits[visits["cpue"] > 0], visits[visits["cpue"] == 0]
         log_draws = [line.draw(caught, rng)] if len(caught) else []
-        draws = 10 ** np.hstack([*log_draws, counts.draw(empty, rng, size=len(line.sigma))])
+        if len(empty):
+            if counts is None:
+                raise ValueError("A sweep that caught nothing needs the count model.")
+            log_draws.append(counts.draw(empty, rng, size=len(line.sigma)))
+        draws = 10 ** np.hstack(log_draws)
         lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
         # A site where nothing was caught may hold nothing, which a logarithm cannot say.
         lower[len(caught) :] = 0

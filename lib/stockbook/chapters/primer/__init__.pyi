@@ -1,5 +1,5 @@
 from .chapter import CHAPTER as CHAPTER
-from .figures import draw_hierarchy as draw_hierarchy
+from .figures import plot_pooling as plot_pooling
 from .figures import plot_posteriors as plot_posteriors
 from .figures import plot_repeats as plot_repeats
 from .figures import plot_years as plot_years

@@ -12,7 +12,6 @@ from stockbook.report import (
     PALETTE,
     count_axis,
     log_axis,
-    model_diagram,
     new_figure,
     plot_intervals,
     year_axis,
@@ -64,16 +63,20 @@ def plot_years(truth: pd.Series, alone: pd.DataFrame, pooled: pd.DataFrame) -> F
     return _finish(figure, axes)
 
 
-def draw_hierarchy() -> Figure:
-    typical, spread, yearly = "Typical catchability, μ", "Spread between years, σ", "A year's catchability, p"
-    marked, recaptured, fish, catch = (
-        "Marked, M",
-        "Recaptured, R",
-        "Unmarked fish, U",
-        "Unmarked catch, C − R",
+def plot_pooling(truth: pd.Series, shares: pd.Series, pooled: pd.DataFrame) -> Figure:
+    figure, axes = new_figure(height=3.2)
+    axes.plot(
+        shares.index - 0.15,
+        100 * shares,
+        "s",
+        color=PALETTE[1],
+        clip_on=False,
+        label="Share of marks recaptured",
     )
-    return model_diagram(
-        [[typical, spread], [marked, yearly, fish], [recaptured, catch]],
-        {yearly: [typical, spread], recaptured: [marked, yearly], catch: [yearly, fish]},
-        observed=[marked, recaptured, catch],
+    plot_intervals(axes, 100 * pooled, 0.15, color=PALETTE[0], label="Hierarchical model")
+    axes.hlines(
+        100 * truth, truth.index - 0.38, truth.index + 0.38, color="black", linewidth=1.2, label="Truth"
     )
+    axes.set(ylabel="Catchability (%)", ylim=(0, None))
+    year_axis(axes)
+    return _finish(figure, axes)

@@ -20,7 +20,9 @@ def hierarchical_model(lake: pd.DataFrame) -> pm.Model:
         typical = pm.Normal("typical", -2, 1.5)
         spread = pm.HalfNormal("spread", 0.5)
         deviation = pm.Normal("deviation", dims="year")
-        catchability = pm.math.invlogit(typical + spread * deviation)
+        catchability = pm.Deterministic(
+            "catchability", pm.math.invlogit(typical + spread * deviation), dims="year"
+        )
         pm.Binomial("recaptured", marked, catchability, observed=recaptured)
 
         # The data pin down the expected catch, so the sampler moves that, and abundance follows from it.

@@ -18,7 +18,7 @@ def repeat_experiment(
 
 
 def simulate_lake(params: PrimerParams, rng: np.random.Generator) -> pd.DataFrame:
-    """One row a year. `abundance` is the truth, which no model sees. Nobody marks fish in the last year."""
+    """One row a year. No model sees the true `abundance` or `catchability`. The last year has no marks."""
     count = params.years
     abundance = np.rint(rng.lognormal(np.log(TYPICAL_ABUNDANCE), 0.35, count)).astype(int)
     catchability = expit(rng.normal(logit(params.catchability), params.catchability_sd, count))
@@ -27,6 +27,12 @@ def simulate_lake(params: PrimerParams, rng: np.random.Generator) -> pd.DataFram
     recaptured = rng.binomial(marked, catchability)
     caught = recaptured + rng.binomial(abundance - marked, catchability)
     return pd.DataFrame(
-        {"abundance": abundance, "marked": marked, "caught": caught, "recaptured": recaptured},
+        {
+            "abundance": abundance,
+            "catchability": catchability,
+            "marked": marked,
+            "caught": caught,
+            "recaptured": recaptured,
+        },
         index=pd.RangeIndex(params.year - count + 1, params.year + 1, name="year"),
     )

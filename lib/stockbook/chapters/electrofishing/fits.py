@@ -23,6 +23,7 @@ from stockbook.parameters import EditionParams
 
 #: The shared graph grows in blocks of rows, so that editions of like size reuse the compiler's cache.
 ROW_BLOCK = 256
+FEW_ROWS = 60
 
 
 def _with_rows_to_leave_out(model: bmb.Model) -> pm.Model:
@@ -122,12 +123,15 @@ class SiteAndYear:
         # A spread judged from a handful of years mixes slowly.
         self.rows, self.params = rows, params.model_copy(update={"draws": 2 * params.draws})
         graph = _with_rows_to_leave_out(site_and_year_model(rows))
-        self.compiled = _compile(graph)
+        self.compiled = _compile(_with_swappable(graph, observed=rows["log_density"].to_numpy()))
 
     def fit(self, rows: pd.DataFrame, name: str) -> tuple[Line, xr.DataTree]:
         """A site with all its rows left out keeps its prior: it is a new site."""
         left_out = (~self.rows.index.isin(rows.index)).astype(float)
-        fit = sample(self.compiled.with_data(left_out=left_out), self.params, name, target_accept=0.97)
+        observed = rows["log_density"].reindex(self.rows.index, fill_value=0.0).to_numpy(copy=True)
+        swapped = self.compiled.with_data(left_out=left_out, observed=observed)
+        # Few rows leave the spreads vague, and the sampler needs smaller steps.
+        fit = sample(swapped, self.params, name, target_accept=0.97 if len(rows) > FEW_ROWS else 0.995)
         slopes = _by_level(fit, "log_cpue:group")
         # bambi centres the predictors, so its raw intercept is the line's height at their means.
         means = design_matrix(CALIBRATION_LINE, self.rows).drop(columns="Intercept").mean().to_numpy()

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 import arviz as az
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stockbook.chapters.electrofishing.fitting import (
+from stockbook.chapters.electrofishing.fits import (
     Counts,
     SharedRegression,
     SiteAndYear,
@@ -18,23 +19,23 @@ from stockbook.chapters.electrofishing.formulas import CALIBRATION_LINE, TABLE_4
 from stockbook.chapters.electrofishing.predictors import Predictor
 from stockbook.chapters.electrofishing.regression import least_squares
 from stockbook.chapters.electrofishing.sweeps import without_zeros
+from stockbook.inference import side_by_side
 
 
 def against_least_squares(fits: Mapping[int, xr.DataTree], rows: pd.DataFrame) -> pd.DataFrame:
-    """Every coefficient's posterior median, and its distance from least squares in Monte Carlo errors."""
+    """Every coefficient's posterior median, with its Monte Carlo error and its gap from least squares."""
     tables = {}
     for number, fit in fits.items():
-        posterior = fit["posterior"].to_dataset()
+        posterior, exact = fit["posterior"].to_dataset(), least_squares(TABLE_4[number], rows)
         table = pd.DataFrame(
             {
-                "least_squares": least_squares(TABLE_4[number], rows).coefficients,
+                "least_squares": exact.coefficients,
+                "standard_error": exact.standard_errors,
                 "median": posterior["coefficients"].median(("chain", "draw")).to_series(),
                 "mcse": az.mcse(posterior, method="median")["coefficients"].to_series(),
             }
         )
-        tables[number] = table.assign(
-            distance=(table["median"] - table["least_squares"]).abs() / table["mcse"]
-        )
+        tables[number] = table.assign(gap=(table["median"] - table["least_squares"]).abs())
     return pd.concat(tables, names=["number", "term"])
 
 
@@ -78,12 +79,20 @@ def predict_held_out_sites(
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     """Every model's prediction of every row that it can predict, from a fit without that row's site."""
-    predictions = []
-    for fold, (training, held_out) in enumerate(site_folds(sweeps, folds), start=1):
-        for name, model in models.items():
-            keep = (lambda rows: rows) if isinstance(model, Counts) else without_zeros
-            predictor, _ = model.fit(keep(training), f"Held-out sites: {name}, fold {fold}")
-            predictions.append(_judge(predictor, keep(held_out), rng).assign(model=name))
+    splits = list(site_folds(sweeps, folds))
+
+    def usable(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows if isinstance(models[name], Counts) else without_zeros(rows)
+
+    def refit(case: tuple[int, str]) -> Predictor:
+        fold, name = case
+        return models[name].fit(usable(name, splits[fold][0]), f"Held-out sites: {name}, fold {fold + 1}")[0]
+
+    predictors = side_by_side(refit, product(range(len(splits)), models))
+    predictions = [
+        _judge(predictor, usable(name, splits[fold][1]), rng).assign(model=name)
+        for (fold, name), predictor in predictors.items()
+    ]
     return pd.concat(predictions) if predictions else sweeps.iloc[:0]
 
 
