@@ -89,3 +89,15 @@ def test_the_docs_walk_from_a_workbook_to_a_true_page_for_another_river(scratch)
     assert not page.select("b")
     downloads = (scratch.root / "build/html/bass/2025-files").glob("*.csv")
     assert not any(re.search(r"(^|,)=", file.read_text(encoding="utf-8"), re.MULTILINE) for file in downloads)
+
+
+@pytest.mark.slow
+def test_a_new_edition_with_one_year_of_marks_builds(scratch):
+    latest = scratch.write("params/bass/2010.yaml", (REPO / "params/bass/2010.yaml").read_text())
+    scratch.stockbook("new", "bass", 1996)
+    latest.unlink()
+    scratch.build()
+    text = scratch.text("bass", "1996")
+    assert "There were no usable marks in 1996" in text
+    assert "too few years with marks to leave one out" in text
+    assert abundance(scratch, "1996", "year_effect").index.tolist() == [1994, 1995, 1996]

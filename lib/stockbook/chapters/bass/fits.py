@@ -42,7 +42,9 @@ class Fit:
 def fit_totals(compiled: Any, totals: Totals, params: BassParams, name: str, **data: float) -> Fit:
     """Sample a compiled model on `totals`, and on any other data given."""
     model = compiled.with_data(sums=totals.sums, **data)
-    return Fit(totals, sample(model, params, name, tune=300, adaptation="low_rank"))
+    # Few years leave the spread of each trap's catchability loose, and that funnel needs small steps.
+    accept = 0.8 if len(totals.fitted_years) >= 8 else 0.95
+    return Fit(totals, sample(model, params, name, tune=300, target_accept=accept, adaptation="low_rank"))
 
 
 def refit_totals(compiled: Any, totals: Totals, params: BassParams, name: str) -> Fit:
