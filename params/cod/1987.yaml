@@ -24,7 +24,7 @@ reporting_rate_sd: 0.2 # on the logit scale; used only with totals
 natural_mortality_sd: 0 # on the log scale; 0 fixes it
 
 # Slow studies; 0 switches each off.
-retrospective_years: 0
+retrospective_peels: 0
 simulated_programmes: 0
 
 # A programme being planned, for the design aid.

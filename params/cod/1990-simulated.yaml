@@ -11,5 +11,5 @@ natural_mortality: 0.2 # per year; the true value
 tagging_mortality: 0.05 # the simple model's guess; the refined and Bayesian models estimate it
 
 # Slow studies; 0 switches each off.
-retrospective_years: 0
+retrospective_peels: 0
 simulated_programmes: 200

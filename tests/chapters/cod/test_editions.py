@@ -38,6 +38,7 @@ def test_1987_ends_in_1987_and_the_recursion_revises_nothing(book):
         annual(book.results("cod", edition), "refined")["estimate"] for edition in ("1987", "1990")
     )
     assert early.to_dict() == pytest.approx(late.loc[:1987].to_dict())
+    assert "estimates rest on Gulf cod returns up to 1990" in book.text("cod", "1987")
 
 
 def test_the_simulated_edition_recovers_its_truth_and_is_labelled(book):
@@ -62,7 +63,8 @@ def test_a_users_programme_gives_a_true_page(scratch):
     tables = programme.to_tables()
     scratch.write("releases.csv", tables["releases"].drop(columns="stressed").to_csv(index=False))
     scratch.write("returns.csv", tables["returns"].query("returns > 0").to_csv(index=False))
-    keys = "releases_file: releases.csv\nreturns_file: returns.csv\nretrospective_years: 1\nsimulated_programmes: 10"
+    keys = "releases_file: releases.csv\nreturns_file: returns.csv\nretrospective_peels: 1\n"
+    keys += "simulated_programmes: 10\nstock: Pond *cod*"
     scratch.write("params/cod/2022.yaml", f"year: 2022\n{keys}\n")
     scratch.build()
 
@@ -74,6 +76,7 @@ def test_a_users_programme_gives_a_true_page(scratch):
     )
     assert scratch.scorecard("cod", "2022").empty
     assert "<b>A&B</b>" in text
+    assert "fishing mortality on Pond *cod* was" in text
     assert "No cohort is marked as stressed" in text
     assert "prior supplies" not in text
     assert not re.search(r"\bnan\b|Warning", text, re.IGNORECASE)

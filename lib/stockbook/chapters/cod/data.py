@@ -153,8 +153,7 @@ def _models_can_run(params: CodParams, tables: Tables) -> Iterator[Problem]:
     if programme.by_cohort and not programme.can_compare_cohorts:
         yield Problem(
             "the returns come from a single cohort (or from cohorts of one month), and the reporting rate "
-            "can "
-            "be estimated only by comparing cohorts released at different times",
+            "can be estimated only by comparing cohorts released at different times",
             "Add a later cohort's returns, or remove this column and assume a reporting_rate.",
             file="returns",
             column="cohort",

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from stockbook.chapters.cod.checks import simulated
 from stockbook.chapters.cod.params import SIMULATED_FOLDER
 from stockbook.chapters.cod.programme import Programme
 from stockbook.chapters.cod.simulate import Truth
-from stockbook.chapters.cod.studies import simulated
 from stockbook.root import find_root
 from stockbook.tables import to_csv
 

@@ -63,13 +63,17 @@ def model_data(
     seen = np.asarray(programme.months.year <= (until or programme.months[-1].year))
     medians = np.array([priors[name].median for name in RATES], dtype=float)
     medians[0] = priors["reporting_rate"].logit
-    return {
-        "median": medians,
-        "sd": np.array([priors[name].sd for name in RATES], dtype=float),
-        "seen": seen.astype(float),
-        "totals": (programme.totals * seen).astype(float),
-        "returns": (programme.returns * seen).astype(float),
+    returns, unassigned = programme.returns * seen, programme.unassigned * seen
+    data = {
+        "priors": [medians, [priors[name].sd for name in RATES]],
+        "watched": programme.at_large * seen,
+        "returns": returns,
+        "never": programme.tags - returns.sum(axis=1),
     }
+    if programme.unassigned.any():
+        # If some returns are of unknown cohort, only the total that never came back is known.
+        data |= {"unassigned": unassigned, "never": [programme.tags.sum() - programme.totals @ seen]}
+    return {name: np.array(values, dtype=float) for name, values in data.items()}
 
 
 def bayesian_model(programme: Programme, priors: dict[str, Prior]) -> pm.Model:
@@ -79,10 +83,10 @@ def bayesian_model(programme: Programme, priors: dict[str, Prior]) -> pm.Model:
     coords = {"rate": RATES, "year": years, "season": range(1, 13), "month": programme.months.astype(str)}
     with pm.Model(coords=coords) as model:
         data = {key: pm.Data(key, x, shape=x.shape) for key, x in model_data(programme, priors).items()}
-        shift = data["sd"] * pm.Normal("standardized", dims="rate")
-        reporting_rate = pm.Deterministic("reporting_rate", pm.math.invlogit(data["median"][0] + shift[0]))
+        median, shift = data["priors"][0], data["priors"][1] * pm.Normal("standardized", dims="rate")
+        reporting_rate = pm.Deterministic("reporting_rate", pm.math.invlogit(median[0] + shift[0]))
         natural_mortality, tagging_mortality, vulnerability = (
-            pm.Deterministic(RATES[k], data["median"][k] * pt.exp(shift[k])) for k in (1, 2, 3)
+            pm.Deterministic(RATES[k], median[k] * pt.exp(shift[k])) for k in (1, 2, 3)
         )
         level = pm.Normal("level", np.log(TYPICAL_F), YEAR_SD, dims="year")
         pattern = pm.Normal("pattern", 0, SEASON_SD, dims="season")
@@ -91,15 +95,17 @@ def bayesian_model(programme: Programme, priors: dict[str, Prior]) -> pm.Model:
         # Baranov's catch equation, by cohort (rows) and month (columns).
         hazard = fishing / 12 * (1 + (vulnerability - 1) * first_month)
         total = hazard + natural_mortality / 12
-        survivors = programme.tags * pt.exp(-tagging_mortality * programme.stressed)
-        alive = survivors[:, None] * pt.exp(total - pt.cumsum(total * at_large, axis=1))
+        so_far = tagging_mortality * programme.stressed[:, None] + pt.cumsum(total * at_large, axis=1) - total
+        alive = programme.tags[:, None] * pt.exp(-so_far)
         expected = reporting_rate * alive * hazard / total * -pt.expm1(-total)
-        expected_total = (expected * at_large).sum(axis=0)
 
-        # Poisson returns by cohort, written as each month's total and its split among the cohorts.
-        monthly = data["totals"] * pt.log(expected_total) - data["seen"] * expected_total
-        split = data["returns"] * pt.log(expected / expected_total)
-        pm.Potential("likelihood", monthly.sum() + split.sum())
+        # Multinomial: each tag comes back in one month, or never.
+        expected_never = programme.tags - (expected * data["watched"]).sum(axis=1)
+        likelihood = (data["returns"] * pt.log(expected)).sum()
+        if programme.unassigned.any():
+            likelihood += (data["unassigned"] * pt.log((expected * at_large).sum(axis=0))).sum()
+            expected_never = expected_never.sum()
+        pm.Potential("likelihood", likelihood + (data["never"] * pt.log(expected_never)).sum())
     return model
 
 

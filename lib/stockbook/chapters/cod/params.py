@@ -17,6 +17,7 @@ class CodParams(EditionParams):
     returns_file: str = Field(
         "data/cod/returns.csv", description="Tags returned by month, and by cohort where that is known."
     )
+    stock: str = Field("", description="What the page calls the stock, if the tables are your own.")
     reading: Reading = Field(
         "as_tabulated",
         description="The report's equations `as_printed`, or `as_tabulated`: the way that gives its tables.",
@@ -61,8 +62,8 @@ class CodParams(EditionParams):
     natural_mortality_sd: float = Field(
         0.0, ge=0, le=1, description="The prior's standard deviation of log natural mortality. 0 fixes it."
     )
-    retrospective_years: int = Field(
-        3, ge=0, le=10, description="Refits with the last 1, 2, … years removed. 0 switches them off."
+    retrospective_peels: int = Field(
+        3, ge=0, le=10, description="Years to remove in the retrospective analysis. 0 switches it off."
     )
     simulated_programmes: int = Field(
         200, ge=0, le=5000, description="Simulations that test the report's estimator. 0 switches them off."

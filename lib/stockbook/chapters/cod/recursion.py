@@ -118,8 +118,7 @@ def _emptied(programme: Programme, rates: Rates, month: int) -> EmptyPopulationE
     return EmptyPopulationError(
         f"a reporting rate of {rates.reporting_rate:g} empties the tagged population in "
         f"{programme.months[month].strftime('%B %Y')}: the returns would stand for more recaptures than "
-        "there "
-        "were tagged fish left",
+        "there were tagged fish left",
         f"With a natural mortality of {rates.natural_mortality:g}, use a rate of at least {lowest:g}.",
         lowest,
     )

@@ -1,6 +1,7 @@
 """Figures and tables that say so when their data are simulated, and the chapter's larger tables."""
 
 import calendar
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from stockbook.chapters.cod.programme import Programme
-from stockbook.report import GREY, Run, show_figure, show_table
+from stockbook.report import GREY, Run, listing, show_figure, show_table
 
 NAMES = {
     "reporting_rate": "Reporting rate",
@@ -56,6 +57,33 @@ def release_table(programme: Programme) -> pd.DataFrame:
         }
     )
     return table.assign(Returned=programme.returns.sum(axis=1)) if programme.by_cohort else table
+
+
+def rates_table(rates: Mapping[str, Any], estimated: Mapping[str, list[str]]) -> pd.DataFrame:
+    """A row for each model, or for a simulation's truth."""
+    rows = [
+        {"Model": model.title()}
+        | {label: getattr(values, name) for name, label in NAMES.items()}
+        | {"Estimated": listing(NAMES[name].lower() for name in estimated.get(model, []))}
+        for model, values in rates.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def priors_table(priors: Mapping[str, Any], posterior: pd.DataFrame) -> pd.DataFrame:
+    """A rate that is fixed has no interval."""
+    rows = []
+    for name, prior in priors.items():
+        spread = f"{'logit' if name == 'reporting_rate' else 'log'} SD {prior.sd:g}"
+        median, lower, upper = posterior.loc[name, ["estimate", "lower", "upper"]]
+        described = f"median {prior.median:g}, {spread}" if prior.sd else "fixed"
+        rows.append((NAMES[name], described, median, *((lower, upper) if prior.sd else (np.nan, np.nan))))
+    return pd.DataFrame(rows, columns=["Rate", "Prior", "Median", "Lower 95%", "Upper 95%"])
+
+
+def span(row: pd.Series) -> str:
+    fixed = np.isclose(row["lower"], row["upper"])
+    return f"{row['estimate']:.3f}" + ("" if fixed else f" ({row['lower']:.3f} to {row['upper']:.3f})")
 
 
 def monthly_table(programme: Programme, fishing: np.ndarray) -> pd.DataFrame:
