@@ -48,6 +48,7 @@ def test_the_reports_own_words_are_understood(load_edited, params):
         ("angled_tags", "1017,11,32", "1017,26,19", "row 3.*no emigration rates between 0 and 1"),
         ("angled_tags", "1017,11,32", "17,11,32", "more tags were angled"),
         ("traps_by_origin", "728,6,23", "728,9,7", "large salmon make a singular matrix"),
+        ("traps_by_origin", "728,6,23", "728,6,523", "row 4, column tagged_southwest.*of 490 tagged"),
         ("recoveries", "early,traps,lower", "early,traps,millerton", "does not go with"),
         ("biology", "54.2", "542", "column fork_length"),
         ("biology", "1996,large,miramichi,total,81.3,78.2\n", "", "no row for large, miramichi, total"),
@@ -71,11 +72,23 @@ def test_a_short_history_is_refused(tmp_path, tables):
         CHAPTER.load(CHAPTER.params(year=1996, river_returns_file=str(tmp_path / "short.csv")))
 
 
+def test_a_history_without_variation_is_refused(tmp_path, tables):
+    tables["river_returns"].assign(returns=1000, escapement=900).to_csv(tmp_path / "flat.csv", index=False)
+    with pytest.raises(InputError, match="large returns are the same in every year"):
+        CHAPTER.load(CHAPTER.params(year=1996, river_returns_file=str(tmp_path / "flat.csv")))
+
+
+def test_a_year_without_tags_needs_the_branches_returns():
+    with pytest.raises(InputError, match="neither tags_file nor branch_returns_file"):
+        CHAPTER.load(CHAPTER.params(year=1995, branch_returns_file=None))
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
         ({"year": 1997}, "1997 is outside the data"),
         ({"year": 1992}, "percentile is empty"),
+        ({"requirement_northwest": 41_000_000}, "requirement_northwest"),
         ({"tag_loss_min": 0.3}, "greater than tag_loss_max"),
         ({"scenarios": [{"name": "Typo", "northwst": 5}]}, "scenarios"),
         ({"scenarios": [{"name": "Negative", "estuary": -5}]}, "scenarios"),

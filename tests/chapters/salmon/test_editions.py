@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from stockbook.chapters import salmon
-from stockbook.chapters.salmon.names import BRANCHES, SEASONS, SITES, SIZES
+from stockbook.chapters.salmon.labels import BRANCHES, SEASONS, SITES, SIZES
 from stockbook.report.scorecard import UNCOMPUTED, UNEXPLAINED
 
 pytestmark = pytest.mark.slow
@@ -68,7 +68,6 @@ def test_a_simulated_later_year_builds_from_new_rows_and_recovers_its_returns(sc
             angled_southwest=season.angled[:, 1],
         ),
         "removals": tables["removals"],
-        "biology": tables["biology"],
     }
     for name, rows in new_rows.items():
         scratch.write(
@@ -78,8 +77,9 @@ def test_a_simulated_later_year_builds_from_new_rows_and_recovers_its_returns(sc
     scratch.write("juveniles.csv", f"year,branch,site,age,density\n{densities}")
     scratch.write(
         "params/salmon/1997.yaml",
-        "year: 1997\nreplicates: 5000\njuveniles_file: juveniles.csv\nscenarios: "
-        "[{name: <b>A&B</b> $x_1$, estuary: 10}]\n",
+        "year: 1997\nreplicates: 5000\njuveniles_file: juveniles.csv\n"
+        "biology_file: null\nbranch_returns_file: null\nbarriers_file: null\nfence_file: null\n"
+        "scenarios: [{name: <b>A&B</b> $x_1$, estuary: 10}]\n",
     )
     scratch.build()
 
@@ -92,4 +92,7 @@ def test_a_simulated_later_year_builds_from_new_rows_and_recovers_its_returns(sc
             assert row["estimate"] == pytest.approx(true, rel=0.15)
     assert results.query("quantity == 'forecast'")["year"].tolist() == [1998]
     assert results.query("quantity == 'juvenile_trend'")["estimate"].tolist() == [2]
-    assert "<b>A&B</b> $x_1$" in scratch.text("salmon", "1997")
+    text = scratch.text("salmon", "1997")
+    assert "<b>A&B</b> $x_1$" in text
+    assert "no sex ratios or lengths for 1997" in text
+    assert "no barrier counts" in text

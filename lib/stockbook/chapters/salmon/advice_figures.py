@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from stockbook.chapters.salmon.figures import interval_row
 from stockbook.chapters.salmon.forecast import Forecast
+from stockbook.chapters.salmon.labels import AREAS, RIVER
 from stockbook.chapters.salmon.layouts import title
-from stockbook.chapters.salmon.names import AREAS, RIVER
 from stockbook.report import GREY, PALETTE, count_axis, log_axis, new_figure, plot_intervals, year_axis
 
 

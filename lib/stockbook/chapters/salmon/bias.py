@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from stockbook.chapters.salmon.names import BRANCHES
+from stockbook.chapters.salmon.labels import BRANCHES
 from stockbook.chapters.salmon.returns import emigration
 from stockbook.chapters.salmon.tagging import Array
 from stockbook.estimators import darroch_by_stratum, schaefer_by_stratum

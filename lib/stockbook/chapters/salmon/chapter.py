@@ -1,9 +1,9 @@
 """What the book knows of the salmon chapter."""
 
 from stockbook.chapter import Chapter, Report
-from stockbook.chapters.salmon.checks import check
 from stockbook.chapters.salmon.data import TABLES
 from stockbook.chapters.salmon.params import SalmonParams
+from stockbook.chapters.salmon.validation import check
 
 CHAPTER = Chapter(
     name="salmon",
@@ -14,10 +14,11 @@ CHAPTER = Chapter(
     tables=TABLES,
     check=check,
     report=Report(
-        citation="Chaput, G., D. Moore, J. Hayward, C. Ginnish, B. "
-        "Dube and M. Hambrook. 1997. Stock status of "
-        "Atlantic salmon (Salmo salar) in the Miramichi River, 1996. DFO Canadian Stock Assessment "
-        "Secretariat Research Document 97/20.",
+        citation=(
+            "Chaput, G., D. Moore, J. Hayward, C. Ginnish, B. Dube and M. Hambrook. 1997. Stock status of "
+            "Atlantic salmon (Salmo salar) in the Miramichi River, 1996. DFO Canadian Stock Assessment "
+            "Secretariat Research Document 97/20."
+        ),
         year=1996,
         digest="1cc92b0b49f13b77",
         fixed=(

@@ -9,8 +9,8 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from stockbook.chapters.salmon.labels import BRANCHES, SIZES
 from stockbook.chapters.salmon.models import model_data, posterior_returns, stratified_model
-from stockbook.chapters.salmon.names import BRANCHES, SIZES
 from stockbook.chapters.salmon.params import SalmonParams
 from stockbook.chapters.salmon.returns import resample_by_season
 from stockbook.chapters.salmon.simulate import Truth, simulate_season

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from stockbook.chapters.salmon.names import AREAS, BRANCHES, SEASONS, SITES, SIZES
+from stockbook.chapters.salmon.labels import AREAS, BRANCHES, SEASONS, SITES, SIZES
 from stockbook.errors import Problem
 from stockbook.tables import Column, Table, flag_rows
 

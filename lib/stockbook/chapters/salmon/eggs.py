@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from stockbook.chapters.salmon.names import AREAS, BRANCHES, RIVER, SEASONS, SIZES
+from stockbook.chapters.salmon.labels import AREAS, BRANCHES, RIVER, SEASONS, SIZES
 from stockbook.chapters.salmon.params import SalmonParams
 from stockbook.chapters.salmon.tagging import Array, grid
 

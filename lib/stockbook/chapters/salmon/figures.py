@@ -8,12 +8,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stockbook.chapters.salmon.labels import AREAS, BRANCHES, SEASONS, SIZES
 from stockbook.chapters.salmon.layouts import title
-from stockbook.chapters.salmon.names import AREAS, BRANCHES, SEASONS, SIZES
 from stockbook.report import GREY, PALETTE, count_axis, new_figure, plot_intervals, year_axis
 
-MODEL_COLOURS = dict(zip(("schaefer", "darroch", "petersen", "bayesian"), PALETTE, strict=False))
-SIZE_COLOURS = {"small": PALETTE[4], "large": PALETTE[0], "all": PALETTE[6]}
+MODEL_COLOURS = dict(zip(("bayesian", "schaefer", "darroch", "petersen"), PALETTE, strict=False))
+SIZE_COLOURS = {"small": PALETTE[4], "large": PALETTE[0]}
 
 
 def interval_row(axes: Axes, place: float, row: pd.Series, **style: Any) -> None:
@@ -72,13 +72,14 @@ def plot_estimates(estimates: pd.DataFrame) -> Figure:
 def plot_eggs(percent: xr.DataArray) -> Figure:
     """The distribution of eggs as a share of the requirement, with the shortfall shaded."""
     figure, panels = new_figure(1, 3, height=2.6, sharey=True)
-    edges = np.arange(0, max(250, float(percent.quantile(0.99))) + 10, 10)
+    top = float(np.clip(percent.quantile(0.99), 250, 10_000))
+    step = 10 if top < 600 else 50 if top < 3000 else 100
+    edges = np.arange(0, top + step, step)
     for axes, area in zip(panels, AREAS, strict=True):
         draws = percent.sel(area=area).dropna("draw").to_numpy()
         shares = 100 * np.histogram(draws, edges)[0] / len(draws)
-        axes.bar(
-            edges[:-1], shares, 9, align="edge", color=np.where(edges[:-1] < 100, PALETTE[1], PALETTE[0])
-        )
+        colours = np.where(edges[:-1] < 100, PALETTE[1], PALETTE[0])
+        axes.bar(edges[:-1], shares, 0.9 * step, align="edge", color=colours)
         axes.axvline(100, color="black", lw=1)
         axes.set_title(f"{title(area)}: {np.mean(draws < 100):.0%} fall short")
     panels[0].set_ylabel("Share of draws (%)")

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
-from stockbook.chapters.salmon.names import FEWEST_PAIRS
+from stockbook.chapters.salmon.labels import FEWEST_PAIRS
 from stockbook.chapters.salmon.tagging import Array
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from stockbook.chapters.salmon.names import RIVER, SIZES
+from stockbook.chapters.salmon.labels import RIVER, SIZES
 
 
 def history(river_returns: pd.DataFrame) -> pd.DataFrame:
@@ -51,5 +51,7 @@ def juvenile_trends(juveniles: pd.DataFrame) -> pd.DataFrame:
         if len(medians) >= 3:
             with np.errstate(invalid="ignore"):
                 line = stats.theilslopes(medians.to_numpy(), medians.index.to_numpy())
-            trends[f"{age}_{branch}"] = (line.slope, line.low_slope, line.high_slope)
+            # Medians that are all alike leave the limits undefined.
+            limits = np.nan_to_num([line.low_slope, line.high_slope], nan=line.slope)
+            trends[f"{age}_{branch}"] = (line.slope, *limits)
     return pd.DataFrame.from_dict(trends, orient="index", columns=["estimate", "lower", "upper"])

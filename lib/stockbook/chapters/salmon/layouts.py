@@ -3,12 +3,14 @@
 import pandas as pd
 import xarray as xr
 
-from stockbook.chapters.salmon.names import AREAS, BRANCHES, SEASONS, SITES, SIZES
+from stockbook.chapters.salmon.labels import AREAS, BRANCHES, SEASONS, SITES, SIZES
 from stockbook.chapters.salmon.params import SalmonParams
 from stockbook.chapters.salmon.returns import Resampling
 from stockbook.report import about, percent
 
 WORDS = {"miramichi": "Whole river", "all": "Both sizes", "total": "Whole year"}
+# In a narrow column, two words would wrap.
+SHORT_WORDS = {"miramichi": "River", "all": "Both", "total": "All"}
 
 
 def title(label: str) -> str:
@@ -34,7 +36,7 @@ def headed(frame: pd.DataFrame) -> pd.DataFrame:
     """The index as columns, and the chapter's own labels as words."""
     flat = frame.reset_index()
     for name in frame.index.names:
-        flat[name] = flat[name].map(title)
+        flat[name] = flat[name].map(lambda label: SHORT_WORDS.get(label) or title(label))
     return flat.rename(
         columns=lambda name: title(name) if name.isascii() and name.islower() else name
     ).rename_axis(columns=None)
@@ -55,15 +57,20 @@ def answer_table(steps: pd.DataFrame, size: str, no_harvest: pd.Series, year: in
             "Large salmon": span(totals.loc["total_returns", "large", area], 2),
             "Eggs, share of requirement": percent_span(totals.loc["percent_of_requirement", size, area]),
             "Chance it was met": percent(totals.loc[("probability_met", size, area), "estimate"] / 100),
-            f"Risk in {year + 1}, no harvest": percent(no_harvest[area]),
+            f"Risk in {year + 1} with no harvest": percent(no_harvest[area]),
         }
         for area in AREAS
     }
     return pd.DataFrame(columns).rename_axis("Result").reset_index()
 
 
-def tagging_table(rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    traps = in_order(rows["traps"].set_index(["size", "branch", "season"]).drop(columns="year"))
+def tags_table(rows: pd.DataFrame) -> pd.DataFrame:
+    placed = rows.pivot(index=["size", "season"], columns="site", values="tags")
+    return headed(in_order(placed)[list(SITES)])
+
+
+def traps_table(rows: pd.DataFrame) -> pd.DataFrame:
+    traps = in_order(rows.set_index(["size", "branch", "season"]).drop(columns="year"))
     return headed(traps).rename(
         columns={"Tagged early": "Recaptures, tagged early", "Tagged late": "Recaptures, tagged late"}
     )

@@ -5,7 +5,7 @@ import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
 
-from stockbook.chapters.salmon.names import BRANCHES, SEASONS, SITES, SIZES
+from stockbook.chapters.salmon.labels import BRANCHES, SEASONS, SITES, SIZES
 from stockbook.chapters.salmon.params import SalmonParams
 from stockbook.chapters.salmon.returns import with_totals
 from stockbook.chapters.salmon.tagging import HOME, RECAPTURABLE, Array, Tagging

@@ -41,9 +41,9 @@ class SalmonParams(EditionParams):
     traps_file: str = Field("data/salmon/traps.csv", description="Catches at the recapture traps, by season.")
     angled_tags_file: str = Field("data/salmon/angled_tags.csv", description="Tags sent in by anglers.")
     removals_file: str = Field("data/salmon/removals.csv", description="Harvests and other removals.")
-    biology_file: str = Field("data/salmon/biology.csv", description="Sex ratios and mean lengths.")
+    biology_file: str | None = Field("data/salmon/biology.csv", description="Sex ratios and mean lengths.")
     river_returns_file: str = Field("data/salmon/river_returns.csv", description="The river's past returns.")
-    branch_returns_file: str = Field(
+    branch_returns_file: str | None = Field(
         "data/salmon/branch_returns.csv",
         description="Each branch's past returns: the start of a year without tags.",
     )
@@ -79,10 +79,14 @@ class SalmonParams(EditionParams):
     )
     simulate_bias: bool = Field(False, description="Run the simulation of the estimators' bias.")
 
-    requirement_northwest: float = Field(41.0, gt=0, description="The Northwest's egg requirement, millions.")
-    requirement_southwest: float = Field(88.0, gt=0, description="The Southwest's egg requirement, millions.")
+    requirement_northwest: float = Field(
+        41.0, gt=0, le=10_000, description="The Northwest's egg requirement, millions."
+    )
+    requirement_southwest: float = Field(
+        88.0, gt=0, le=10_000, description="The Southwest's egg requirement, millions."
+    )
     requirement_miramichi: float = Field(
-        132.0, gt=0, description="The whole river's egg requirement, millions."
+        132.0, gt=0, le=10_000, description="The whole river's egg requirement, millions."
     )
     habitat_northwest: float = Field(16.8, gt=0, description="The Northwest's rearing habitat, million m².")
     habitat_southwest: float = Field(36.7, gt=0, description="The Southwest's rearing habitat, million m².")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stockbook.chapters.salmon.names import AREAS, BRANCHES, SEASONS, SIZES
+from stockbook.chapters.salmon.labels import AREAS, BRANCHES, SEASONS, SIZES
 from stockbook.chapters.salmon.params import SalmonParams
 from stockbook.chapters.salmon.tagging import HOME, RECAPTURABLE, Array, Tagging, grid
 from stockbook.estimators import darroch_by_stratum, schaefer_by_stratum

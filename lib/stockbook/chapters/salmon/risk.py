@@ -5,7 +5,7 @@ import pandas as pd
 
 from stockbook.chapters.salmon.eggs import unsampled_eggs_per_fish
 from stockbook.chapters.salmon.forecast import Forecast
-from stockbook.chapters.salmon.names import AREAS
+from stockbook.chapters.salmon.labels import AREAS
 from stockbook.chapters.salmon.params import SalmonParams, Scenario
 from stockbook.chapters.salmon.tagging import Array
 

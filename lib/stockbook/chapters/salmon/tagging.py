@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stockbook.chapters.salmon.names import BRANCHES, SEASONS, SITES, SIZES
+from stockbook.chapters.salmon.labels import BRANCHES, SEASONS, SITES, SIZES
 
 type Array = NDArray[np.float64]
 
