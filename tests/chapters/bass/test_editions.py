@@ -99,5 +99,6 @@ def test_a_new_edition_with_one_year_of_marks_builds(scratch):
     scratch.build()
     text = scratch.text("bass", "1996")
     assert "There were no usable marks in 1996" in text
+    assert "Do not rely on it" in text
     assert "too few years with marks to leave one out" in text
     assert abundance(scratch, "1996", "year_effect").index.tolist() == [1994, 1995, 1996]
