@@ -16,14 +16,9 @@ def simulate_sites(
     sites: int,
     year: int = 2003,
     electrofisher: str = "12B",
-    abundance: float = 1.0,
-    efficiency: float = 1.0,
     capture_by_pass: tuple[float, ...] = (0.55, 0.55, 0.55),
 ) -> pd.DataFrame:
-    """Rows for a calibration or survey table, with the `true_density` that they came from.
-
-    `abundance` scales every density, and `efficiency` the catchability in the quick sweep.
-    """
+    """Rows for a calibration or survey table, with the `true_density` that they came from."""
     area = rng.uniform(120, 320, sites).round(1)
     places = pd.DataFrame(
         {
@@ -35,11 +30,11 @@ def simulate_sites(
         }
     )
     rows = places.merge(pd.DataFrame({"age": list(MEDIAN_DENSITY)}), how="cross")
-    density = abundance * rows["age"].map(MEDIAN_DENSITY) * rng.lognormal(0, 0.8, len(rows))
+    density = rows["age"].map(MEDIAN_DENSITY) * rng.lognormal(0, 0.8, len(rows))
     fish = rng.poisson(density * rows["area"] / 100)
     rows["true_density"] = 100 * fish / rows["area"]
 
-    catchability = efficiency * rows["age"].map(CATCHABILITY) * rng.lognormal(0, 0.35, len(rows))
+    catchability = rows["age"].map(CATCHABILITY) * rng.lognormal(0, 0.35, len(rows))
     rows["cpue_catch"] = rng.binomial(fish, 1 - np.exp(-catchability * rows["effort"] / rows["area"]))
     fish = fish - rows["cpue_catch"]
     for number, capture in enumerate(capture_by_pass, start=1):
