@@ -50,10 +50,24 @@ class Case:
         }
 
     @property
+    def _periods(self) -> np.ndarray:
+        """By year, the key of `smallest_tagged` that applies. Years before the first take the first."""
+        starts = np.array(sorted(self.smallest_tagged))
+        return starts[np.maximum(np.searchsorted(starts, self.grid.years, side="right") - 1, 0)]
+
+    @property
+    def stated_sizes(self) -> np.ndarray:
+        return np.array([self.smallest_tagged[start] for start in self._periods])
+
+    @property
     def tagging_sizes(self) -> np.ndarray:
-        """By year. Years before the first entry take that entry."""
-        starts, sizes = np.array(sorted(self.smallest_tagged.items())).T
-        return sizes[np.maximum(np.searchsorted(starts, self.grid.years, side="right") - 1, 0)]
+        """By year: the stated size, or the shortest fish marked in its period if that is longer.
+
+        A file cut off at some length would otherwise read as a river with no small fish.
+        """
+        marked, periods = (self.grid.counts[0] != 0).any(axis=0), self._periods
+        shortest = [LOWER_EDGES[marked[periods == start].any(axis=0).argmax()] for start in periods]
+        return np.maximum(self.stated_sizes, shortest)
 
     @property
     def tagged(self) -> np.ndarray:

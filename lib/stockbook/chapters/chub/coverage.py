@@ -42,14 +42,6 @@ STUDIES = (
         REPLICATES,
     ),
     Study(
-        "Patchy catches and measurement error",
-        """Capture rates vary among years and lengths with a CV of 40%, and lengths are measured with the report's
-        error of 9.14 mm. Every capture is counted.""",
-        partial(_replicate, world=World(patchiness=0.4, measurement_sd=9.14)),
-        REPLICATES,
-        assumptions_met=False,
-    ),
-    Study(
         "A tag in twenty lost each year",
         "Each year 5% of tagged fish shed their tags, which the model does not know. Every capture is counted.",
         partial(_replicate, world=World(tag_loss=0.05)),

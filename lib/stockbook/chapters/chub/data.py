@@ -141,7 +141,7 @@ def increments_of(params: ChubParams, tables: Tables) -> pd.DataFrame | None:
 
 def check(params: ChubParams, tables: Tables) -> Iterator[Problem]:
     source = "histories" if "histories" in tables else "counts"
-    if source == "histories" and tables[source]["gear" if "gear" in tables[source] else "tag"].isna().any():
+    if source == "histories" and "gear" in tables[source] and tables[source]["gear"].isna().any():
         no_gear = tables[source][tables[source]["gear"].isna()]
         cause = f"{len(no_gear):,} captures have no gear, and this is the first"
         yield Problem(cause, "Name their gear, or remove the column.", source, int(no_gear.index[0]), "gear")
@@ -151,7 +151,10 @@ def check(params: ChubParams, tables: Tables) -> Iterator[Problem]:
         yield from outside
         return
     caught = counts[counts[["marks", "recaptures"]].sum(axis=1) > 0]
-    if caught["year"].nunique() < FEWEST_YEARS:
+    if params.year not in set(caught["year"]):
+        cause = f"no fish is known to have been caught in {params.year}"
+        yield Problem(cause, "Choose a year with catches, or add this year's counts.", key="year")
+    elif caught["year"].nunique() < FEWEST_YEARS:
         cause = f"fish were caught in only {caught['year'].nunique()} years up to {params.year}"
         yield Problem(cause, f"The model needs {FEWEST_YEARS}: choose a later year, or add rows.", key="year")
     elif not (caught["marks"].sum() and caught["recaptures"].sum()):
@@ -174,11 +177,8 @@ def check(params: ChubParams, tables: Tables) -> Iterator[Problem]:
         yield Problem(cause, remedy, key="repeat_captures")
     if params.growth == "yearly":
         matrices = tables.get("transitions")
-        if (
-            increments_of(params, tables) is None
-            if matrices is None
-            else not any(matrices["year"] < params.year)
-        ):
+        has_matrices = matrices is not None and any(matrices["year"] < params.year)
+        if not has_matrices and increments_of(params, tables) is None:
             cause = (
                 f"yearly growth needs matrices or increments from before {params.year}, and there are none"
             )

@@ -196,7 +196,7 @@ def plot_matrices(matrices: xr.DataArray, label: str) -> Figure:
 
 def plot_cohort(matrix: np.ndarray, start: int = 90) -> Figure:
     figure, axes = new_figure(height=2.7)
-    share = (start == LOWER_EDGES).astype(float)
+    share = np.equal(LOWER_EDGES, start).astype(float)
     for years in range(1, 9):
         share = share @ matrix
         if years in (1, 2, 4, 8):

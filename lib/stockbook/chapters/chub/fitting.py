@@ -22,7 +22,11 @@ from stockbook.inference import Attempt, FitError, checked_fit
 from stockbook.parameters import EditionParams
 
 START_SPREAD = 0.4  # on the unconstrained scale
+FURTHEST = 15  # from the priors' centre, on that scale; beyond it, rounding error can pass for a peak
 STEP = 1e-5
+# Held still until the other parameters are about right. Set free at once, they bend to make up for wrong numbers
+# of fish, and most climbs end on a lower peak.
+SHAPES = ("recruit_length", "recruit_cv", "growth_scale", "growth_offset", "selection_spread")
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class Lsmr:
         shapes = [[len(case.coords[dim]) for dim in self.dims[rv.name]] for rv in self.model.free_RVs]
         sizes = [math.prod(shape) for shape in shapes]
         self._start = np.repeat(self._centres, sizes)
+        self._is_shape = np.repeat([rv.name in SHAPES for rv in self.model.free_RVs], sizes)
         self._layout = [
             (slice(end - size, end), shape)
             for end, size, shape in zip(np.cumsum(sizes), sizes, shapes, strict=True)
@@ -80,7 +85,8 @@ class Lsmr:
 
     def _cost(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         density, gradient = self._density(point)
-        if not (np.isfinite(density) and np.isfinite(gradient).all()):
+        astray = np.abs(point - self._start).max() > FURTHEST
+        if astray or not (np.isfinite(density) and np.isfinite(gradient).all()):
             return 1e15, np.zeros_like(point)  # finite, so that a line search can back away
         return -density, -gradient
 
@@ -107,7 +113,12 @@ class Lsmr:
         return self._density(point)
 
     def _climb(self, start: np.ndarray) -> Any:
-        rough = optimize.minimize(self._cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 150})
+        def cost_of_levels(point: np.ndarray) -> tuple[float, np.ndarray]:
+            cost, gradient = self._cost(point)
+            return cost, np.where(self._is_shape, 0, gradient)
+
+        rough = optimize.minimize(cost_of_levels, start, jac=True, method="L-BFGS-B", options={"maxiter": 60})
+        rough = optimize.minimize(self._cost, rough.x, jac=True, method="L-BFGS-B", options={"maxiter": 150})
         options = {"gtol": 1e-2, "maxiter": 60}
         return optimize.minimize(
             self._cost, rough.x, jac=True, hess=self._curvature, method="trust-exact", options=options
@@ -117,7 +128,8 @@ class Lsmr:
         """Climb from the priors' centre or the mode `near`, then from random starts, and keep the best."""
         self._use(case)
         scattered = self._start + START_SPREAD * rng.standard_normal((starts - 1, len(self._start)))
-        climbs = [self._climb(start) for start in [near.point if near else self._start, *scattered]]
+        first = near.point if near and near.case.coords == case.coords else self._start
+        climbs = [self._climb(start) for start in [first, *scattered]]
         best = min(climbs, key=lambda climb: climb.fun)
         try:
             root = linalg.inv(linalg.cholesky(self._curvature(best.x)))
@@ -179,4 +191,4 @@ class Lsmr:
             }
             return xr.DataTree.from_dict(groups)
 
-        return checked_fit(draw, params, name, tune=150)
+        return checked_fit(draw, params, name, tune=150, target_accept=0.9)

@@ -27,8 +27,12 @@ class Grid:
 
     @classmethod
     def from_table(cls, table: pd.DataFrame, years: np.ndarray) -> "Grid":
-        """A bin without a row held no fish. Finer bins are pooled, and are unknown if any part is."""
+        """A bin without a row held no fish. Finer bins are pooled, and are unknown if any part is.
+
+        A gear that is not known to have caught anything is left out.
+        """
         table = table[table["year"].isin(years)]
+        table = table[table["gear"].isin(table.loc[table[list(KINDS)].sum(axis=1) > 0, "gear"])]
         gear, gears = pd.factorize(table["gear"], sort=True)
         year = table["year"].to_numpy(int) - years[0]
         length = np.searchsorted(LOWER_EDGES, length_bin(table["length"]))

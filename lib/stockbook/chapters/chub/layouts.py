@@ -128,7 +128,8 @@ def parse_increments(stream: Stream) -> pd.DataFrame:
     years = stream.whole("the number of years", highest=400)
     total = sum(stream.whole("the number of rows in a year", lowest=0) for _ in range(years))
     rows = [stream.numbers(6, "the increments")[:5] for _ in range(total)]
-    return pd.DataFrame(rows, columns=["year", "river", "release_length", "recapture_length", "days"])
+    columns = ["year", "river", "release_length", "recapture_length", "days"]
+    return pd.DataFrame(rows, columns=columns).drop(columns="river")
 
 
 def parse_transitions(stream: Stream) -> pd.DataFrame:

@@ -14,7 +14,8 @@ from stockbook.chapters.chub.cases import EARLY_YEARS, Case
 from stockbook.chapters.chub.dynamics import project
 from stockbook.chapters.chub.grid import BIN_WIDTH, LOWER_EDGES, MIDPOINTS
 
-RECRUITMENT_SD = 0.9  # Appendix B
+# Appendix B simulates with 0.9. That lets neighbouring cohorts swap places, and the chains then mix badly.
+RECRUITMENT_SD = 0.6
 MM_PER_CM = 10
 LONGEST_STEP = 28  # bins in a year
 # The least length at half selection, in mm. Few smaller fish are tagged, so the counts cannot tell lower values
@@ -70,9 +71,10 @@ def lsmr_model(case: Case) -> pm.Model:
         mortality = adult_mortality * asymptotic_length / MIDPOINTS
         survival = pt.exp(-pm.Deterministic("mortality", mortality, dims="length"))
 
-        # Recruitment: T1.10, T1.12 and T1.14.
+        # Recruitment: T1.10, T1.12 and T1.14. Only the longest recruits are tagged, so the counts can hardly tell
+        # their mean length from its CV, and the CV's prior is tight.
         recruit_length = pm.LogNormal("recruit_length", np.log(90), 0.15)
-        shape = pm.LogNormal("recruit_cv", np.log(0.2), 0.25) ** -2
+        shape = pm.LogNormal("recruit_cv", np.log(0.2), 0.1) ** -2
         relative = MIDPOINTS / recruit_length
         density = pt.exp(shape * (pt.log(relative) - relative + 1)) / MIDPOINTS
         early_mean = pm.Normal("log_early_recruits", np.log(10_000), 2)
@@ -82,9 +84,9 @@ def lsmr_model(case: Case) -> pm.Model:
         recruits = pt.exp(data["interpolation"] @ log_recruits)
         pm.Deterministic("recruits", recruits[EARLY_YEARS:], dims="year")
 
-        # Capture: T1.7, T1.16 and the rate in T1.17.
+        # Capture: T1.7, T1.16 and the rate in T1.17. Selectivity can be no sharper than the bins can show.
         half_selected = SELECTION_FLOOR + pm.LogNormal("selection_offset", np.log(80), 0.8, dims="gear")
-        selection_width = pm.LogNormal("selection_width", np.log(30), 0.7, dims="gear")
+        selection_width = BIN_WIDTH + pm.LogNormal("selection_spread", np.log(20), 0.7, dims="gear")
         selectivity = pt.sigmoid((MIDPOINTS - half_selected[:, None]) / selection_width[:, None])
         pm.Deterministic("selectivity", selectivity, dims=("gear", "length"))
         log_mean_rate = pm.Normal("log_mean_rate", np.log(0.1), 2, dims="gear")

@@ -173,7 +173,7 @@ def scan_behind(counts: pd.DataFrame, folder: Path) -> pd.DataFrame | None:
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
+    folder = Path(sys.argv[1]) / "reference"
     repaired = repair(read_scan(folder), pd.read_csv(folder / "captures_by_gear.csv"))
     repaired.to_csv(folder / "scan.csv", index=False)
-    counts_table(repaired).to_csv(folder / "counts.csv", index=False)
+    counts_table(repaired).to_csv(folder.parent / "counts.csv", index=False)

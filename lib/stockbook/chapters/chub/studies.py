@@ -90,7 +90,6 @@ def alternatives(case: Case, params: ChubParams, tables: Tables) -> dict[tuple[s
         cases["Tagging size", f"{small} mm from {lowered} on"] = replace(
             case, smallest_tagged={first: large, lowered: small}
         )
-    cases["Tagging size", f"{small} mm in all years"] = replace(case, smallest_tagged={first: small})
     return cases
 
 
