@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 REPO = Path(__file__).parent.parent
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
 class Book:
@@ -104,6 +105,6 @@ def add_pond(book, last_cell=None):
             cells[1].metadata["tags"] = ["parameters"]
             if last_cell:
                 cells.append(new_code_cell(last_cell))
-            text = nbformat.writes(new_notebook(cells=cells))
+            text = nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": KERNEL}))
         book.write(path, text)
     return book
