@@ -88,9 +88,11 @@ def bayesian_model(programme: Programme, priors: dict[str, Prior]) -> pm.Model:
         natural_mortality, tagging_mortality, vulnerability = (
             pm.Deterministic(RATES[k], median[k] * pt.exp(shift[k])) for k in (1, 2, 3)
         )
-        level = pm.Normal("level", np.log(TYPICAL_F), YEAR_SD, dims="year")
+        # The prior is on F. The returns measure r F far better, so that is sampled, and r divided out.
+        level = pm.Normal("level", pt.log(TYPICAL_F * reporting_rate), YEAR_SD, dims="year")
         pattern = pm.Normal("pattern", 0, SEASON_SD, dims="season")
-        fishing = pm.LogNormal("fishing_mortality", level[year] + pattern[season], MONTH_SD, dims="month")
+        reported = pm.Normal("log_reported", level[year] + pattern[season], MONTH_SD, dims="month")
+        fishing = pm.Deterministic("fishing_mortality", pt.exp(reported) / reporting_rate, dims="month")
 
         # Baranov's catch equation, by cohort (rows) and month (columns).
         hazard = fishing / 12 * (1 + (vulnerability - 1) * first_month)
