@@ -88,3 +88,12 @@ def test_code_and_solutions_unfold_and_equations_are_set(site, page):
     expect(solution.locator("p")).to_contain_text("Too high")
     top, bottom = (part.bounding_box() for part in page.locator("mfrac").first.locator("> *").all())
     assert top["y"] + top["height"] <= bottom["y"]
+
+
+def test_equations_that_share_a_line_stack_on_a_phone(site, page):
+    page.goto((site / "bass" / "2010.html").as_uri())
+    box = page.locator("div.math").first
+    one_line = box.bounding_box()["height"]
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert box.bounding_box()["height"] > one_line
+    assert box.evaluate("box => box.scrollWidth <= box.clientWidth")

@@ -35,7 +35,15 @@ def _mathml(tex: str, display: bool) -> str:
 
 
 def _render_math(tex: str, options: dict[str, Any]) -> str:
-    return _mathml(tex, options["display_mode"])
+    # Equations that share a line become pieces, which a narrow page can stack.
+    pieces = re.split(r"(?<=,)\s*\\q?quad\b", tex)
+    if not options["display_mode"] or "\\begin" in tex or not all(map(_is_whole, pieces)):
+        pieces = [tex]
+    return "".join(_mathml(piece, options["display_mode"]) for piece in pieces)
+
+
+def _is_whole(tex: str) -> bool:
+    return tex.count("{") == tex.count("}") and tex.count("\\left") == tex.count("\\right")
 
 
 MARKDOWN = (
