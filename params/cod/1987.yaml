@@ -4,6 +4,7 @@ year: 1987
 
 releases_file: data/cod/releases.csv # cohort, year, month, tags; `stressed` marks tagging mortality
 returns_file: data/cod/returns.csv # year, month, returns; a `cohort` column lets the rates be estimated
+stock: "" # what the page calls the stock, if the tables are your own
 
 # as_tabulated gives the report's tables. as_printed follows its equations, and overstates F less.
 reading: as_tabulated

@@ -1,6 +1,7 @@
 # SIMULATED returns by cohort, to show the estimation that the report's monthly totals do not allow.
 # These are not real fish. data/cod/README.md gives the truth behind them.
 year: 1990
+stock: the invented stock
 
 releases_file: data/cod/simulated/releases.csv
 returns_file: data/cod/simulated/returns.csv

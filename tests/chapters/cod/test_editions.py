@@ -9,9 +9,8 @@ pytestmark = pytest.mark.slow
 
 
 def annual(results, model):
-    return results.query("quantity == 'fishing_mortality' and model == @model and group == ''").set_index(
-        "year"
-    )
+    rows = results.fillna({"group": ""}).query("quantity == 'fishing_mortality' and model == @model")
+    return rows.query("group == ''").set_index("year")
 
 
 def test_every_printed_value_has_a_verdict_and_every_miss_its_own_reason(book, published):
@@ -19,7 +18,8 @@ def test_every_printed_value_has_a_verdict_and_every_miss_its_own_reason(book, p
     assert len(card) == len(published)
     assert list(card.query("quantity == 'reporting_rate'")["verdict"]) == ["not_recomputable"] * 2
     assert set(card.query("verdict != 'reproduced'")["reason"]) <= set(published["reason"])
-    assert (card.query("source == 'Table 4' and group == ''")["verdict"] == "reproduced").all()
+    table_4 = card.fillna({"group": ""}).query("source == 'Table 4' and group == ''")
+    assert list(table_4["verdict"]) == ["reproduced"] * 7
 
 
 def test_totals_give_no_estimate_of_the_reporting_rate(book):
@@ -37,6 +37,7 @@ def test_1987_ends_in_1987_and_the_recursion_revises_nothing(book):
     early, late = (
         annual(book.results("cod", edition), "refined")["estimate"] for edition in ("1987", "1990")
     )
+    assert list(early.index) == [1984, 1985, 1986, 1987]
     assert early.to_dict() == pytest.approx(late.loc[:1987].to_dict())
     assert "estimates rest on Gulf cod returns up to 1990" in book.text("cod", "1987")
 

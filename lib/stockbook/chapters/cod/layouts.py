@@ -64,7 +64,11 @@ def rates_table(rates: Mapping[str, Any], estimated: Mapping[str, list[str]]) ->
     rows = [
         {"Model": model.title()}
         | {label: getattr(values, name) for name, label in NAMES.items()}
-        | {"Estimated": listing(NAMES[name].lower() for name in estimated.get(model, []))}
+        | {
+            "Estimated": listing(NAMES[name].lower() for name in estimated[model])
+            if model in estimated
+            else None
+        }
         for model, values in rates.items()
     ]
     return pd.DataFrame(rows)
