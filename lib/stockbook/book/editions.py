@@ -1,7 +1,7 @@
 """Parameter files as editions."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -43,10 +43,21 @@ class Edition:
     def check_data(self) -> list[str]:
         """Raise an InputError for bad data, and otherwise return the reader's notes."""
         label, notes = shown(self.file, self.root), list[str]()
-        self.chapter.load(self.params, self.root, label, notes)
+        files = self.chapter.files(self.params)
+        for name, rows in self.chapter.load(self.params, self.root, label, notes).items():
+            notes += [f"{files[name]}, {note}" for note in _lookalikes(rows)]
         if re.match(r"\d{4}\b", self.name) and int(self.name[:4]) != self.params.year:
             notes.append(f"{label}: named for {self.name[:4]}, but its year is {self.params.year}")
         return notes
+
+
+def _lookalikes(rows: Any) -> Iterator[str]:
+    """Names stay as typed, so AH1 and ah1 would be two traps."""
+    for column in rows.select_dtypes("str"):
+        first: dict[str, str] = {}
+        for row, name in rows[column].dropna().drop_duplicates().items():
+            if (other := first.setdefault("".join(name.casefold().split()), name)) != name:
+                yield f"row {row}, column {column}: '{name}' is kept apart from '{other}'. If they are one, spell them alike."
 
 
 class _Loader(yaml.SafeLoader):
