@@ -53,7 +53,8 @@ class Book:
         import pandas as pd
 
         texts = dict.fromkeys(("quantity", "model", "group", "reason", "interval", "unit"), str)
-        return pd.read_csv(self.run_folder(chapter, edition) / name, converters=texts)
+        frame = pd.read_csv(self.run_folder(chapter, edition) / name, dtype=texts)
+        return frame.fillna(dict.fromkeys(texts, ""))
 
     def results(self, chapter, edition):
         return self._frame(chapter, edition, "results.csv")

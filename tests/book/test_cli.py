@@ -47,9 +47,9 @@ def test_check_lists_the_problems_of_every_file(scratch):
 
 def test_check_notes_names_that_differ_only_in_case(scratch):
     scratch.write("params/bass/2010.yaml", "year: 2010")
-    scratch.edit("data/bass/traps.csv", "1994-05-24,AH1", "1994-05-24,ah1")
+    scratch.edit("data/bass/traps.csv", "1994-05-24,AH1,", "1994-05-24,ah1,")
     done = scratch.stockbook("check")
-    assert (done.returncode, "column trap: 'AH1' is kept apart from 'ah1'" in done.stderr) == (0, True)
+    assert (done.returncode, "row 2, column trap: 'ah1' is kept apart from 'AH1'" in done.stderr) == (0, True)
 
 
 def test_new_copies_the_latest_base_edition_with_its_comments(scratch):

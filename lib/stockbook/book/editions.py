@@ -54,10 +54,11 @@ class Edition:
 def _lookalikes(rows: Any) -> Iterator[str]:
     """Names stay as typed, so AH1 and ah1 would be two traps."""
     for column in rows.select_dtypes("str"):
-        first: dict[str, str] = {}
-        for row, name in rows[column].dropna().drop_duplicates().items():
-            if (other := first.setdefault("".join(name.casefold().split()), name)) != name:
-                yield f"row {row}, column {column}: '{name}' is kept apart from '{other}'. If they are one, spell them alike."
+        commonest: dict[str, str] = {}
+        for name in rows[column].value_counts().index:
+            if (other := commonest.setdefault("".join(name.casefold().split()), name)) != name:
+                place = f"row {(rows[column] == name).idxmax()}, column {column}"
+                yield f"{place}: '{name}' is kept apart from '{other}'. If they are one, spell them alike."
 
 
 class _Loader(yaml.SafeLoader):

@@ -43,7 +43,6 @@ def test_an_edition_sees_no_later_year_and_no_excluded_trap():
     [
         ("2010,2010-05-02,A,3,4,9,1", "than marks at large"),
         ("2010,2010-05-02,A,90,,9,1", "other hauls of 2010 have a count"),
-        ("2010,2010-05-02,a,90,1,9,1", "only in its capitals"),
         ("2010,2010-05-01,A,90,1,9,1", "duplicate of row 2"),
     ],
 )

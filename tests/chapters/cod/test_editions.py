@@ -9,7 +9,7 @@ pytestmark = pytest.mark.slow
 
 
 def annual(results, model):
-    rows = results.fillna({"group": ""}).query("quantity == 'fishing_mortality' and model == @model")
+    rows = results.query("quantity == 'fishing_mortality' and model == @model")
     return rows.query("group == ''").set_index("year")
 
 

@@ -42,16 +42,6 @@ def possible_recaptures(rows: pd.DataFrame) -> Iterator[Problem]:
     )
 
 
-def one_spelling_for_each_trap(rows: pd.DataFrame) -> Iterator[Problem]:
-    first = rows["trap"].groupby(rows["trap"].str.casefold()).transform("first")
-    return flag_rows(
-        rows.assign(first=first)[rows["trap"] != first],
-        "trap",
-        "'{trap}' differs from '{first}' only in its capitals",
-        "Spell one trap one way.",
-    )
-
-
 TRAPS = Table(
     "traps",
     (
@@ -85,7 +75,7 @@ TRAPS = Table(
     ),
     "One row for each haul of one trap.",
     key=("date", "trap"),
-    rules=(possible_recaptures, one_spelling_for_each_trap),
+    rules=(possible_recaptures,),
 )
 
 

@@ -96,6 +96,5 @@ STUDIES = (
         "Year errors, allowed for",
         "The same year errors, but the model with site and year effects is fitted and predicts the survey.",
         partial(_new_survey, year_sd=YEAR_SD, year_effects=True),
-        replicates=100,
     ),
 )
