@@ -1,9 +1,11 @@
 import json
 import re
 
+import numpy as np
 import pytest
 from tests.support import REPO
 
+from stockbook.chapters import chub
 from stockbook.chapters.chub.histories import count_captures
 
 pytestmark = pytest.mark.slow
@@ -64,14 +66,16 @@ def test_intervals_cover_a_known_abundance_where_assumptions_are_met():
     assert min(study["quantities"][0]["coverage_95"][0] for study in met) >= 0.9
 
 
-def test_a_users_dat_file_builds_with_only_the_parameter_file_changed(scratch, river, as_dat):
+def test_a_users_dat_file_builds_with_only_the_parameter_file_changed(scratch, as_dat):
+    world = chub.World(first_year=2015, last_year=2022, median_recruits=6000, smallest_tagged={2015: 110})
+    river = chub.simulate_river(world, np.random.default_rng(1))
     scratch.write("mine.dat", as_dat(count_captures(river.histories, repeat_captures=False)))
-    keys = "counts_file: mine.dat\nrepeat_captures: false\nsimulation_tests: false\nstarts: 1\npeels: 1"
+    keys = "counts_file: mine.dat\nrepeat_captures: false\nsimulation_tests: false\nstarts: 1\npeels: 1\ndraws: 700"
     scratch.write("params/chub/2022.yaml", f"year: 2022\n{keys}\n")
     scratch.build()
 
     errors = abundance(scratch.results("chub", "2022"))["estimate"] / river.truth["abundance_150mm"] - 1
     assert errors.abs().median() <= 0.1
     text = scratch.text("chub", "2022")
-    assert "raised to the shortest that was: 150 mm" in text
+    assert "raised to the shortest that was: 110 mm" in text
     assert not re.search(r"damaged|Grand Canyon had|\bnan\b", text)
