@@ -18,7 +18,7 @@ from .figures import plot_fits as plot_fits
 from .figures import plot_rates as plot_rates
 from .figures import plot_residuals as plot_residuals
 from .figures import plot_simulation_tests as plot_simulation_tests
-from .fitting import Lsmr as Lsmr
+from .fits import Lsmr as Lsmr
 from .growth import growth_by_year as growth_by_year
 from .growth import growth_posterior as growth_posterior
 from .growth import matrices_from_draws as matrices_from_draws

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from stockbook.chapters.chub.fitting import Lsmr
+from stockbook.chapters.chub.fits import Lsmr
 from stockbook.chapters.chub.simulate import World, simulate_river
 from stockbook.chapters.chub.trials import simulated_case
 from stockbook.study import Recovery, Study

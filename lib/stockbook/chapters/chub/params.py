@@ -45,7 +45,9 @@ class ChubParams(EditionParams):
         9.14, gt=0, le=30, description="The standard deviation of a measured length (mm), from section 3.3."
     )
     starts: int = Field(4, ge=1, le=50, description="Starting points in the search for the highest mode.")
-    peels: int = Field(5, ge=0, le=20, description="Years removed, one at a time, in the retrospective.")
+    retrospective_peels: int = Field(
+        5, ge=0, le=20, description="Years removed, one at a time, in the retrospective."
+    )
     simulation_tests: bool = Field(
         True,
         description="Whether to run Appendix A's simulation tests, and simulate increments if none are given.",

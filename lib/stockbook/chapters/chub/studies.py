@@ -9,7 +9,7 @@ import xarray as xr
 from stockbook.chapter import Tables
 from stockbook.chapters.chub.cases import Case
 from stockbook.chapters.chub.data import counts_of, increments_of
-from stockbook.chapters.chub.fitting import Mode
+from stockbook.chapters.chub.fits import Mode
 from stockbook.chapters.chub.grid import Grid
 from stockbook.chapters.chub.growth import growth_by_year, matrices_from_draws, matrices_from_table
 from stockbook.chapters.chub.histories import count_captures

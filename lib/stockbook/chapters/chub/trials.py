@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.chapters.chub.cases import Case
-from stockbook.chapters.chub.fitting import Lsmr, Mode
+from stockbook.chapters.chub.fits import Lsmr, Mode
 from stockbook.chapters.chub.grid import Grid
 from stockbook.chapters.chub.histories import count_captures
 from stockbook.chapters.chub.simulate import Simulation, World, simulate_river
