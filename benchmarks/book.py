@@ -1,5 +1,6 @@
 """The command line on a new copy of the whole book."""
 
+import json
 import shutil
 import sys
 import tempfile
@@ -9,6 +10,17 @@ from pathlib import Path
 from benchmarks.measure import Cost, cost_of, empty_caches
 from stockbook.book.chapters import all_chapters
 from stockbook.book.scaffold import init_book
+
+
+def _profile(run: Path, shown: int = 9) -> str:
+    cells = json.loads((run / "notebook.ipynb").read_text(encoding="utf-8"))["cells"]
+    timed = sorted(
+        (cell["metadata"]["papermill"]["duration"] or 0, "".join(cell["source"])[:45]) for cell in cells
+    )
+    slowest = [
+        f"{seconds:.1f} s `{' '.join(source.split())}`" for seconds, source in timed[: -shown - 1 : -1]
+    ]
+    return f"{'; '.join(slowest)}; the rest {sum(seconds for seconds, _ in timed[:-shown]):.1f} s"
 
 
 def measurements() -> Iterator[tuple[str, object]]:
@@ -33,5 +45,9 @@ def measurements() -> Iterator[tuple[str, object]]:
                 (root / file).parent.mkdir(parents=True)
                 shutil.copyfile(root / file.replace("params", "all", 1), root / file)
                 yield f"{chapter.name} {chapter.report.year}, warm", stockbook("build", "--force")
+                yield (
+                    "its slowest cells",
+                    _profile(root / "build/runs" / chapter.name / str(chapter.report.year)),
+                )
                 shutil.rmtree(root / "params")
                 (root / "all").rename(root / "params")

@@ -12,7 +12,7 @@ from stockbook.report.scorecard import UNCOMPUTED, UNEXPLAINED
 
 editions = pytest.mark.parametrize("edition", load_editions([], REPO)[0], ids=lambda edition: edition.label)
 DEBRIS = re.compile(
-    r"\b(nan|NaN|NaT|inf|None|True|False)\b(?! of| (?:is|was|has|had|were|are)\b)"
+    r"\b(nan|NaN|NaT|inf|None|True|False)\b(?! (?:of|if|is|was|has|had|were|are)\b)"
     r"|<NA>|Warning|Traceback|\barray\(|np\.\w|dtype"
     r"| at 0x|\\[a-zA-Z]{2,}|\$|\*\*|\{\w+\}|\['|\de[+-]\d\d\b|The answer appears here"
 )
