@@ -1,5 +1,6 @@
 """A book in a folder of its own, driven as a user would drive it."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -66,6 +67,9 @@ class Book:
         from bs4 import BeautifulSoup
 
         return BeautifulSoup((self.root / "build" / "html" / path).read_text(encoding="utf-8"), "html.parser")
+
+    def cell_count(self, chapter):
+        return len(json.loads((self.root / "notebooks" / f"{chapter}.ipynb").read_bytes())["cells"])
 
     def text(self, chapter, edition):
         return visible_text(self.page(f"{chapter}/{edition}.html"))

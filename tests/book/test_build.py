@@ -92,8 +92,9 @@ def test_one_failure_stops_no_other_and_keeps_the_last_good_run(built):
     add_pond(built, "assert year != 2024, 'no perch'")
     done = built.stockbook("build")
     assert done.returncode == 1
+    last = built.cell_count("pond")
     assert (
-        "pond 2024 failed at cell 7 (`assert year != 2024, 'no perch'`): AssertionError: no perch"
+        f"pond 2024 failed at cell {last} (`assert year != 2024, 'no perch'`): AssertionError: no perch"
         in done.stderr
     )
     assert "Out of date" in built.text("pond", "2024")

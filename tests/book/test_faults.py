@@ -92,7 +92,8 @@ def test_a_kernel_that_dies(pond):
     pond.write("fault", "os.kill(os.getpid(), 9)")
     done = pond.stockbook("build")
     assert done.returncode == 1
-    assert "pond 2024 failed at cell 7 (`import os, pathlib`): the kernel died" in done.stderr
+    last = pond.cell_count("pond")
+    assert f"pond 2024 failed at cell {last} (`import os, pathlib`): the kernel died" in done.stderr
     assert_recovers(pond)
 
 

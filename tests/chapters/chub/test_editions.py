@@ -70,8 +70,9 @@ def test_a_users_dat_file_builds_with_only_the_parameter_file_changed(scratch, a
     world = chub.World(first_year=2015, last_year=2022, median_recruits=6000, smallest_tagged={2015: 110})
     river = chub.simulate_river(world, np.random.default_rng(1))
     scratch.write("mine.dat", as_dat(count_captures(river.histories, repeat_captures=False)))
-    keys = "counts_file: mine.dat\nrepeat_captures: false\nsimulation_tests: false\nstarts: 1\npeels: 1\ndraws: 700"
-    scratch.write("params/chub/2022.yaml", f"year: 2022\n{keys}\n")
+    data = "counts_file: mine.dat\nrepeat_captures: false"
+    brief = "simulation_tests: false\nstarts: 1\nretrospective_peels: 1\ndraws: 700"
+    scratch.write("params/chub/2022.yaml", f"year: 2022\n{data}\n{brief}\n")
     scratch.build()
 
     errors = abundance(scratch.results("chub", "2022"))["estimate"] / river.truth["abundance_150mm"] - 1
