@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from stockbook.book import skip_unused_grammars
+from stockbook.book import collect_garbage_seldom, skip_unused_grammars
 from stockbook.errors import InputError, Problem
 from stockbook.root import find_root, shown
 
@@ -201,6 +201,7 @@ def main() -> None:
     # A polite kill stops a build as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     skip_unused_grammars()
+    collect_garbage_seldom()
     try:
         app()
     except InputError as error:

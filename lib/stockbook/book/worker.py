@@ -13,7 +13,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from stockbook.book import skip_unused_grammars
+from stockbook.book import collect_garbage_seldom, skip_unused_grammars
 
 KERNEL = "stockbook-build"
 
@@ -91,6 +91,7 @@ def execute(job: dict[str, Any], private: Path) -> None:
 
 def main() -> None:
     skip_unused_grammars()
+    collect_garbage_seldom()
     job = json.loads(sys.stdin.readline())
     try:
         with tempfile.TemporaryDirectory(prefix="stockbook-") as folder:

@@ -10,10 +10,15 @@ from typing import Any
 import numpy as np
 import nutpie
 import pymc as pm
+import pytensor
 import xarray as xr
 
 from stockbook.inference.check import FitError, diagnose
 from stockbook.parameters import EditionParams
+
+# Fast math lets the compiler reorder sums, and it orders them one way from an empty compile cache and another
+# from a full one. A chain then takes another path, and the same seed gives other results.
+pytensor.config.numba__fastmath = False
 
 #: The diagnostics of every fit that passed, by name, for the run's record.
 FITS: dict[str, dict[str, Any]] = {}
