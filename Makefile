@@ -25,7 +25,7 @@ lab: $(READY)
 	JUPYTER_PATH="$(CURDIR)/.venv/share/jupyter" PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab $(LAB_FLAGS)
 
 calibrate: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/stockbook calibrate
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/stockbook calibrate $(CHAPTERS)
 
 bench: $(READY)
 	@sh scripts/need.sh jags

@@ -137,6 +137,28 @@ def test_one_climb_finds_the_true_rates_and_not_a_lower_peak(lsmr):
         assert 10 + values["selection_spread"].to_numpy() == pytest.approx([45, 18], rel=0.35)
 
 
+def test_recruits_a_year_younger_are_no_second_mode(lsmr, report):
+    params, tables = report
+    case, rng = chub.edition_case(params.model_copy(update={"year": 2005}), tables), np.random.default_rng(0)
+    mode = lsmr.mode(case, rng, 1)
+    # The same fish at half the length: five times as many, and each cohort a year earlier.
+    younger = {rv.name: mode.values[rv.name].to_numpy() for rv in lsmr.model.free_RVs}
+    recruits = younger["log_recruits"]
+    younger["recruit_length"] = younger["recruit_length"] / 2
+    younger["log_recruits"] = np.r_[recruits[:3], recruits[4:], recruits[-1]] + np.log(5)
+    for name in ("log_early_recruits", "log_later_recruits"):
+        younger[name] = younger[name] + np.log(5)
+    start, end = mode.point.copy(), 0
+    for name, value in younger.items():
+        end += value.size
+        if name == "recruit_length" or name.endswith("_recruits"):
+            start[end - value.size : end] = np.log(value) if name == "recruit_length" else value
+    climbed = lsmr.mode(case, rng, 1, near=replace(mode, point=start))
+    assert float(climbed.values["recruit_length"]) == pytest.approx(
+        float(mode.values["recruit_length"]), rel=0.01
+    )
+
+
 def test_the_counts_alone_correct_a_wrong_growth_curve(lsmr):
     world, rng = chub.World(growth_rate=0.18), np.random.default_rng(2)
     case = chub.simulated_case(world, chub.simulate_river(world, rng), False)

@@ -21,6 +21,10 @@ LONGEST_STEP = 28  # bins in a year
 # The least length at half selection, in mm. Few smaller fish are tagged, so the counts cannot tell lower values
 # apart, and chains that wander among them mix badly.
 SELECTION_FLOOR = 80
+# The prior of recruits' mean length fades out about here, in mm. Below lies a second mode that describes the same
+# fish a year younger, with every cohort relabelled, and a chain that strays there is slow to return. A hard bound
+# would give the sampler a long tail instead.
+RECRUIT_FLOOR, FLOOR_WIDTH = 80, 2
 
 
 def growth_matrix(asymptotic_length: Any, growth_rate: Any, growth_scale: Any) -> Any:
@@ -74,6 +78,7 @@ def lsmr_model(case: Case) -> pm.Model:
         # Recruitment: T1.10, T1.12 and T1.14. Only the longest recruits are tagged, so the counts can hardly tell
         # their mean length from its CV, and the CV's prior is tight.
         recruit_length = pm.LogNormal("recruit_length", np.log(90), 0.15)
+        pm.Potential("recruit_floor", -pt.softplus((RECRUIT_FLOOR - recruit_length) / FLOOR_WIDTH))
         shape = pm.LogNormal("recruit_cv", np.log(0.2), 0.1) ** -2
         relative = MIDPOINTS / recruit_length
         density = pt.exp(shape * (pt.log(relative) - relative + 1)) / MIDPOINTS
