@@ -44,10 +44,11 @@ def measurements() -> Iterator[tuple[str, object]]:
                 (root / "params").rename(root / "all")
                 (root / file).parent.mkdir(parents=True)
                 shutil.copyfile(root / file.replace("params", "all", 1), root / file)
+                run = root / "build/runs" / chapter.name / str(chapter.report.year)
+                cold_results = (run / "results.csv").read_bytes()
                 yield f"{chapter.name} {chapter.report.year}, warm", stockbook("build", "--force")
-                yield (
-                    "its slowest cells",
-                    _profile(root / "build/runs" / chapter.name / str(chapter.report.year)),
-                )
+                yield "its slowest cells", _profile(run)
+                if (run / "results.csv").read_bytes() != cold_results:
+                    raise SystemExit(f"{file} gave other results warm than cold.")
                 shutil.rmtree(root / "params")
                 (root / "all").rename(root / "params")

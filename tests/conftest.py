@@ -5,6 +5,9 @@ import pytest
 from hypothesis import settings
 from tests.support import REPO, Book, empty_book
 
+from stockbook.book import collect_garbage_seldom
+
+collect_garbage_seldom()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 

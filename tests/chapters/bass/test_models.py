@@ -1,8 +1,15 @@
+import json
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from tests.support import REPO
 
+from stockbook.book.runner import REPEATABLE
 from stockbook.chapters import bass
 from stockbook.chapters.bass.simulate import simulate_hauls
 
@@ -90,3 +97,25 @@ def test_refits_side_by_side_equal_those_made_in_turn():
     together = side_by_side(refit, [2001, 2002, 2003])
     assert all(together[year].equals(refit(year)) for year in together)
     assert 2002 not in together[2002].index
+
+
+FIT_AND_PRINT = """
+from pathlib import Path
+from stockbook.chapters import bass
+from stockbook.inference import compile_model, draws_of
+
+params = bass.CHAPTER.params(year=2010)
+totals = bass.Totals.of(bass.load_hauls(params, bass.CHAPTER.load(params, Path.cwd())))
+fit = bass.fit_totals(compile_model(bass.year_effect_model(totals)), totals, params, "Year effect")
+print(draws_of(fit.trace, "abundance")[-1].tolist())
+"""
+
+
+def test_an_empty_compile_cache_and_a_full_one_give_the_same_draws(tmp_path):
+    environment = os.environ | REPEATABLE | {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}
+    cold, warm = (
+        subprocess.check_output([sys.executable, "-c", FIT_AND_PRINT], cwd=REPO, env=environment)
+        for _ in range(2)
+    )
+    assert len(json.loads(cold)) == 13
+    assert cold == warm
